@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: book lab test bench pins
+
+book: .venv/installed
+	$(BIN)/longevity build $(if $(DATA),--data "$(DATA)")
+
+lab: .venv/installed
+	$(BIN)/longevity lab $(if $(DATA),--data "$(DATA)")
+
+# Chapters are linted by tests/test_chapters.py, which hands ruff their cells.
+test: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check longevity tests book/conftest.py
+	$(BIN)/mypy
+	$(BIN)/longevity build --strict
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadscope
+
+# lifelines needs an older pandas than the book pins, so it has its own environment.
+bench: .venv/installed .venv-bench/installed
+	$(BIN)/python -m tests.benchmarks.tables
+	$(BIN)/python -m tests.benchmarks.oldest
+	.venv-bench/bin/python -m tests.benchmarks.lives
+	$(BIN)/python -m tests.benchmarks.chapters
+
+pins: .venv/installed
+	$(BIN)/uv pip compile --quiet --universal --no-header --no-annotate --python-version 3.11 \
+		--extra book --extra test pyproject.toml -o requirements.txt
+
+.venv/installed: requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.txt uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python -r requirements.txt -e .
+	touch $@
+
+.venv-bench/installed: .venv/installed
+	$(PYTHON) -m venv .venv-bench
+	$(BIN)/uv pip install --quiet --python .venv-bench/bin/python -e ".[bench]"
+	touch $@
