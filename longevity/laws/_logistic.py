@@ -1,0 +1,145 @@
+"""Laws that start as Gompertz and level off."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import expit, exprel
+
+from .._arrays import Array
+from ._base import Law, as_age, rising_line
+from ._classical import Gompertz, Makeham
+
+
+@dataclass(frozen=True)
+class GammaGompertz(Law):
+    """A Gompertz population whose frailty has variance gamma. The plateau is b/gamma.
+
+    S(x) = (1 + (a·gamma/b)(exp(bx) − 1))^(−1/gamma)
+    """
+
+    a: float
+    b: float
+    gamma: float
+    nonnegative = ("gamma",)
+
+    def hazard(self, age: ArrayLike) -> Array:
+        x = np.minimum(as_age(age), 1e150)
+        with np.errstate(divide="ignore", over="ignore"):
+            return 1 / (np.exp(-self.b * x) / self.a + self.gamma * x * exprel(-self.b * x))
+
+    def cumulative_hazard(self, age: ArrayLike) -> Array:
+        bx = self.b * as_age(age)
+        with np.errstate(all="ignore"):
+            log_gompertz = np.log(self.a / self.b) + bx + np.log(-np.expm1(-bx))
+            mixed = np.logaddexp(0, np.log(self.gamma) + log_gompertz) / self.gamma
+            return np.where(self.gamma == 0, np.exp(log_gompertz), mixed)[()]
+
+    def expectation(self, age: ArrayLike = 0.0) -> Array:
+        return GammaGompertzMakeham(self.a, self.b, self.gamma, 0.0).expectation(age)
+
+    def _age_at(self, level: Array) -> Array:
+        with np.errstate(all="ignore"):
+            log_gompertz = np.log(level * exprel(-self.gamma * level)) + self.gamma * level
+            age = np.logaddexp(0, np.log(self.b / self.a) + log_gompertz) / self.b
+        return np.where(np.isinf(level), np.inf, age)[()]
+
+    @classmethod
+    def guess(cls, age: Array, rate: Array, deaths: Array) -> dict[str, float]:
+        a, b = rising_line(age, rate, deaths)
+        return {"a": a, "b": b, "gamma": b / (3 * rate.max())}
+
+
+@dataclass(frozen=True)
+class GammaGompertzMakeham(Law):
+    """Gamma-Gompertz, with a risk c that ignores age and frailty.
+
+    S(x) = exp(−cx) (1 + (a·gamma/b)(exp(bx) − 1))^(−1/gamma)
+
+    ``survival(x) * expectation(x)`` is the closed form (30) of Kiss, Németh and Vető. It is
+    evaluated after Pfaff's transformation, which cancels the factors that overflow.
+    """
+
+    a: float
+    b: float
+    gamma: float
+    c: float
+    nonnegative = ("gamma", "c")
+
+    def hazard(self, age: ArrayLike) -> Array:
+        return GammaGompertz(self.a, self.b, self.gamma).hazard(age) + self.c
+
+    def cumulative_hazard(self, age: ArrayLike) -> Array:
+        x = np.minimum(as_age(age), 1e150)
+        return GammaGompertz(self.a, self.b, self.gamma).cumulative_hazard(x) + self.c * x
+
+    def _expectation(self, age: float) -> float:
+        # Not scipy's hyp2f1: it fails at large 1/gamma with an argument near 1, the usual case.
+        import mpmath
+
+        senescent = float(GammaGompertz(self.a, self.b, self.gamma).hazard(age))
+        if self.gamma < 1e-3:  # the series would need more terms than quadrature needs points
+            return super()._expectation(age)
+        with mpmath.workdps(30 + int(abs(np.log10(self.gamma * senescent / self.b)))):
+            k, b = 1 / mpmath.mpf(self.gamma), mpmath.mpf(self.b)
+            series = mpmath.hyp2f1(k, 1, 1 + k + self.c / b, 1 - senescent / (k * b))
+            return float(mpmath.re(series) / (self.c + k * b))
+
+    @classmethod
+    def guess(cls, age: Array, rate: Array, deaths: Array) -> dict[str, float]:
+        start = Makeham.guess(age, rate, deaths)
+        return start | {"gamma": start["b"] / (3 * rate.max())}
+
+
+@dataclass(frozen=True)
+class Beard(Law):
+    """The logistic law, with its plateau at 1/k: μ(x) = a·exp(bx) / (1 + k·a·exp(bx))."""
+
+    a: float
+    b: float
+    k: float
+    nonnegative = ("k",)
+
+    def hazard(self, age: ArrayLike) -> Array:
+        with np.errstate(divide="ignore"):
+            return 1 / (1 / Gompertz(self.a, self.b).hazard(age) + self.k)
+
+    def cumulative_hazard(self, age: ArrayLike) -> Array:
+        return self._twin.cumulative_hazard(age)
+
+    def _age_at(self, level: Array) -> Array:
+        return self._twin._age_at(level)
+
+    @property
+    def _twin(self) -> GammaGompertz:
+        """The same curve in other parameters."""
+        return GammaGompertz(self.a / (1 + self.k * self.a), self.b, self.k * self.b)
+
+    @classmethod
+    def guess(cls, age: Array, rate: Array, deaths: Array) -> dict[str, float]:
+        a, b = rising_line(age, rate, deaths)
+        return {"a": a, "b": b, "k": 1 / (3 * rate.max())}
+
+
+@dataclass(frozen=True)
+class Kannisto(Law):
+    """The logistic law with its plateau at 1: μ(x) = a·exp(bx) / (1 + a·exp(bx)).
+
+    The plateau is one death per unit of time, so this law makes sense for ages in years.
+    """
+
+    a: float
+    b: float
+
+    def hazard(self, age: ArrayLike) -> Array:
+        return expit(np.log(self.a) + self.b * as_age(age))
+
+    def cumulative_hazard(self, age: ArrayLike) -> Array:
+        return Beard(self.a, self.b, 1.0).cumulative_hazard(age)
+
+    def _age_at(self, level: Array) -> Array:
+        return Beard(self.a, self.b, 1.0)._age_at(level)
+
+    @classmethod
+    def guess(cls, age: Array, rate: Array, deaths: Array) -> dict[str, float]:
+        return dict(zip("ab", rising_line(age, rate / (1 - np.minimum(rate, 0.9)), deaths)))

@@ -1,0 +1,34 @@
+from pathlib import Path
+
+import matplotlib
+import pytest
+from hypothesis import settings
+
+import longevity as lg
+
+matplotlib.use("agg")
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=15, database=None)
+settings.load_profile("quick")
+
+ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared/data"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not SHARED.is_dir():
+        pytest.skip("needs HMD and agency files in ../shared/data, which cannot be redistributed")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def usa_1999():
+    return lg.datasets.life_tables("USA").query("year == 1999 and sex == 'total'")
+
+
+@pytest.fixture(scope="session")
+def site():
+    """The built book. `make test` builds it first."""
+    if not (ROOT / "_build/html/notebooks").is_dir():
+        pytest.skip("needs the built book: run `longevity build` first")
+    return ROOT / "_build/html"

@@ -1,0 +1,158 @@
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy import integrate, special, stats
+
+from longevity import laws, weon
+
+
+@dataclass(frozen=True)
+class HazardOnly(laws.Law):
+    scale: float
+    shape: float
+
+    def hazard(self, age):
+        return self.shape / self.scale * (np.asarray(age) / self.scale) ** (self.shape - 1)
+
+
+EXAMPLES = [
+    laws.Exponential(0.02),
+    laws.Gompertz(3e-5, 0.09),
+    laws.Makeham(3e-5, 0.09, 2e-3),
+    laws.Weibull(80, 6),
+    laws.Kannisto(1e-4, 0.1),
+    laws.Beard(1e-4, 0.1, 2),
+    laws.LogQuadratic(1e-4, 0.1, -2e-4),
+    laws.GammaGompertz(1e-4, 0.1, 0.2),
+    laws.GammaGompertzMakeham(1e-4, 0.1, 0.2, 2e-3),
+    laws.Siler(0.1, 1.0, 2e-3, 3e-5, 0.09),
+    laws.HeligmanPollard(0.01, 0.05, 0.15, 3e-3, 10, 22, 5e-5, 1.1),
+    laws.GeneralizedPareto(60, -0.3),
+    HazardOnly(80, 3),
+]
+every_law = pytest.mark.parametrize(
+    "law", [*EXAMPLES, weon.Model(83, (1.4, 0.086))], ids=lambda law: type(law).__name__
+)
+factors = st.floats(0.7, 1.4)
+
+
+def nudged(law, factor):
+    name = next(iter(law.__dataclass_fields__))
+    return replace(law, **{name: getattr(law, name) * factor})
+
+
+def test_every_exported_law_has_an_example():
+    assert {type(law).__name__ for law in EXAMPLES} >= set(laws.__all__) - {"Law"}
+
+
+@every_law
+@given(factor=factors)
+def test_survival_falls_from_one(law, factor):
+    survival = nudged(law, factor).survival(np.linspace(0, 130, 200))
+    assert survival[0] == 1 and (np.diff(survival) <= 0).all() and survival[-1] < 0.5
+
+
+@every_law
+@given(factor=factors, age=st.floats(0.5, 110))
+def test_hazard_is_the_slope_of_the_cumulative_hazard(law, factor, age):
+    law = nudged(law, factor)
+    slope = np.diff(law.cumulative_hazard([age - 1e-4, age + 1e-4]))[0] / 2e-4
+    assert slope == pytest.approx(law.hazard(age), rel=1e-5)
+
+
+@every_law
+@given(factor=factors, age=st.floats(1, 110))
+def test_density_integrates_to_the_share_dead(law, factor, age):
+    law = nudged(law, factor)
+    dead = integrate.tanhsinh(law.density, 0, age, rtol=1e-9, minlevel=5).integral
+    assert dead == pytest.approx(1 - law.survival(age), rel=1e-6, abs=1e-12)
+
+
+@every_law
+@given(factor=factors, share=st.floats(1e-4, 0.999))
+def test_quantile_inverts_survival(law, factor, share):
+    law = nudged(law, factor)
+    assert law.survival(law.quantile(share)) == pytest.approx(1 - share, rel=1e-8)
+
+
+@every_law
+def test_samples_follow_the_law_from_their_entry_age(law):
+    ages = law.sample(2000, seed=1, entry=50)
+    assert stats.kstest(law.survival(ages) / law.survival(50), "uniform").pvalue > 0.01
+    assert_allclose(ages, law.sample(2000, seed=1, entry=50))
+
+
+@pytest.mark.parametrize(
+    "law, other",
+    [
+        (laws.Exponential(0.5), stats.expon(scale=2)),
+        (laws.Gompertz(0.02, 0.1), stats.gompertz(0.2, scale=10)),
+        (laws.Weibull(3, 0.6), stats.weibull_min(0.6, scale=3)),
+        (HazardOnly(3, 0.6), stats.weibull_min(0.6, scale=3)),
+        (laws.GeneralizedPareto(2, -0.2), stats.genpareto(-0.2, scale=2)),
+        (laws.GeneralizedPareto(2, 0.4), stats.genpareto(0.4, scale=2)),
+    ],
+)
+def test_against_scipy(law, other):
+    ages, shares = [0.1, 1, 5, 20], [0, 0.01, 0.5, 0.99, 1]
+    assert_allclose(law.survival(ages), other.sf(ages), rtol=1e-9)
+    assert_allclose(law.density(ages), other.pdf(ages), rtol=1e-9)
+    assert_allclose(law.quantile(shares), other.ppf(shares), rtol=1e-9)
+    assert law.expectation() == pytest.approx(other.mean(), rel=1e-6)
+
+
+def test_a_defective_law_has_infinite_quantiles_and_mean():
+    law = laws.Gompertz(0.1, -0.1)
+    assert law.survival(np.inf) == pytest.approx(np.exp(-1))
+    assert law.quantile(0.7) == law.expectation() == laws.LogQuadratic(0.1, -0.1, 0).quantile(0.7)
+    assert law.expectation() == np.inf
+
+
+def test_parameters_may_be_arrays():
+    scales = np.array([1.0, 2.0, 4.0])
+    assert_allclose(HazardOnly(scales, 2).survival(2.0), np.exp(-((2 / scales) ** 2)))
+    assert_allclose(HazardOnly(scales, 2).quantile(1 - np.exp(-1)), scales)
+
+
+@pytest.mark.parametrize("gamma", [0, 1e-6, 0.005, 0.086, 2])
+@pytest.mark.parametrize("c", [0, 1e-9, 0.01])
+def test_the_closed_form_against_quadrature(gamma, c):
+    law = laws.GammaGompertzMakeham(3e-5, 0.09, gamma, c)
+    for age in (0, 80, 125):
+
+        def alive(u, age=age):
+            return np.exp(law.cumulative_hazard(age) - law.cumulative_hazard(age + u))
+
+        expected = integrate.quad(alive, 0, 1500, points=[1, 5, 20, 80, 120, 300], limit=200)[0]
+        assert law.expectation(age) == pytest.approx(expected, rel=1e-7)
+
+
+def test_the_closed_form_as_printed_and_far_in_the_tail():
+    a, b, g, c, x = 1e-3, 0.1, 0.5, 0.013, 60
+    series = special.hyp2f1(
+        1 / g, 1 / g + c / b, 1 + 1 / g + c / b, (1 - b / a / g) * np.exp(-b * x)
+    )
+    printed = (b / a / g) ** (1 / g) * np.exp(-(c + b / g) * x) / (c + b / g) * series
+    law = laws.GammaGompertzMakeham(a, b, g, c)
+    assert law.survival(x) * law.expectation(x) == pytest.approx(printed)
+    assert law.expectation(1e5) == pytest.approx(1 / (c + b / g))
+
+
+@pytest.mark.parametrize(
+    "call, message",
+    [
+        (lambda: laws.Gompertz(-1, 0.1), "a must be finite and positive"),
+        (lambda: laws.Makeham(1, 0.1, -1), "c must be finite and not negative"),
+        (lambda: laws.Gompertz(1, np.nan), "b must be finite"),
+        (lambda: laws.Weibull(1, 1).survival(-1), "cannot be negative"),
+        (lambda: laws.Weibull(1, 1).quantile(50), "between 0 and 1"),
+        (lambda: laws.GeneralizedPareto(1, -1).sample(3, entry=2), "nobody is alive"),
+    ],
+)
+def test_bad_input(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
