@@ -1,0 +1,6 @@
+"""Fit any law by maximum likelihood: to rates, to counts, or to individual lives."""
+
+from ._data import fit_counts, fit_lives, fit_rates
+from ._fit import Fit
+
+__all__ = ["Fit", "fit_counts", "fit_lives", "fit_rates"]

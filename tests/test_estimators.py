@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+from statsmodels.duration.survfunc import SurvfuncRight
+
+import longevity as lg
+from longevity import estimators
+
+
+def test_late_entry_against_statsmodels():
+    women = lg.datasets.channing_house().query("sex == 'female' and exit > entry")
+    ours = estimators.kaplan_meier(women.exit, women.died, entry=women.entry).query("deaths > 0")
+    theirs = SurvfuncRight(women.exit, women.died, entry=women.entry + 0.01)
+    assert_allclose(ours.survival, theirs.surv_prob)
+    assert_allclose(ours.se, theirs.surv_prob_se)
+
+
+def test_band_against_scipy():
+    ages, died = np.arange(1, 21), np.arange(1, 21) % 3 > 0
+    ours = estimators.kaplan_meier(ages, died).loc[1:19]
+    sf = stats.ecdf(stats.CensoredData.right_censored(ages, ~died)).sf
+    with pytest.warns(RuntimeWarning):
+        band = sf.confidence_interval(method="log-log")
+    assert_allclose(ours.lower, band.low.evaluate(ours.index))
+    assert_allclose(ours.upper, band.high.evaluate(ours.index))
+
+
+def test_one_who_enters_at_a_death_is_not_yet_at_risk():
+    table = estimators.nelson_aalen([5, 8, 9], [1, 1, 0], entry=[0, 0, 5])
+    assert table.at_risk.loc[[5, 8]].tolist() == [2, 2]
+    assert_allclose(table.loc[8, ["cumulative_hazard", "se"]], [1, np.sqrt(0.5)])
+
+
+@pytest.mark.parametrize("deaths", [0, 3, 7])
+def test_exact_limits_against_scipy(deaths):
+    row = estimators.rates_from_deaths(100, 7, deaths, width=2, level=0.68).iloc[0]
+    expected = stats.binomtest(deaths, 7).proportion_ci(0.68)
+    assert row.age == 101
+    assert_allclose(1 - np.exp(-2 * row[["lower", "upper"]]), expected, atol=1e-9)
+
+
+def test_rates_from_the_living():
+    rates = estimators.rates_from_living([110, 112, 114], [100, 25, 0], level=0.6826895)
+    rate, se = np.log(2), np.sqrt(0.05) / 2
+    assert_allclose(rates, [[112, rate, rate - se, rate + se], [114, np.inf, 0, np.inf]], rtol=1e-6)
+
+
+def test_the_published_channing_rows_are_refused_by_number():
+    home = lg.datasets.channing_house()
+    with pytest.raises(ValueError, match="row 433 .*before entry"):
+        estimators.kaplan_meier(home.exit, home.died, entry=home.entry)
+
+
+def test_gennerys_curve_joins_its_ends_smoothly():
+    table = lg.datasets.printed("gennery")
+    yearly = lg.gennery.combine_sexes(lg.datasets.social_security())
+    tail = lg.laws.Gompertz(20, -0.03)
+    curve = lg.gennery.splice(yearly, tail, lg.gennery.rates(table))
+    assert curve.survival(90) == pytest.approx(np.exp(-yearly[:90].sum()))
+    assert curve.hazard(90) == pytest.approx(np.sqrt(yearly[89] * yearly[90]))
+    assert_allclose(curve.hazard([119.999, 125]), tail.hazard([119.999, 125]), rtol=1e-7)
+    for age in (50.5, 100, 119, 123):
+        slope = np.diff(curve.cumulative_hazard([age - 1e-3, age + 1e-3]))[0] / 2e-3
+        assert slope == pytest.approx(curve.hazard(age), rel=1e-5)
