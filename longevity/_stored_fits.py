@@ -1,0 +1,59 @@
+"""Remake data/weon-fits.csv.gz, which holds results only: no rates, survivors or β by age.
+
+python -m longevity._stored_fits HMD_FOLDER NEW_FILE.csv.gz
+"""
+
+import argparse
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from . import weon
+from .laws import GammaGompertz, Gompertz, Kannisto, Law
+from .readers._life_tables import assemble, survey
+
+_WINDOWS = {
+    "after alpha": (None, 2),
+    "80-109": ((80, 109), 2),
+    "0-20": ((0, 20), 3),
+    "20-80": ((20, 80), 1),
+    "0-80": ((0, 80), 1),
+}
+_TWINS: dict[str, type[Law]] = {
+    "logistic": Kannisto,
+    "gompertz": Gompertz,
+    "gamma-gompertz": GammaGompertz,
+}
+_COLUMNS = "population year ages twin alpha beta0 beta1 beta2 beta3 r2 vertex plateau limit"
+
+
+def compute(folder: Path) -> pd.DataFrame:
+    files = survey([folder])
+    tables = assemble(files).query("sex == 'total'")
+    parts = []
+    for name, (ages, degree) in _WINDOWS.items():
+        fits = weon.fit_all(tables, ages, degree=degree).assign(ages=name, twin="none")
+        parts.append(fits if degree == 2 else fits.drop(columns=["vertex", "plateau", "limit"]))
+    for name, law in _TWINS.items():
+        parts.append(weon.fit_all(weon.twins(tables, law)).assign(ages="after alpha", twin=name))
+    fits = pd.concat(parts, ignore_index=True)[_COLUMNS.split()]
+    return fits.assign(released=fits["population"].map({f.population: f.released for f in files}))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Remake the stored Weon fits from HMD files.")
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("output", type=Path)
+    given = parser.parse_args()
+    if given.output.exists():
+        sys.exit(f"{given.output} exists. Remove it first, or name another file.")
+    try:
+        fits, packing = compute(given.folder), {"method": "gzip", "mtime": 0}
+        fits.to_csv(given.output, index=False, float_format="%.8g", compression=packing)
+    except (ValueError, OSError) as error:
+        sys.exit(str(error))
+
+
+if __name__ == "__main__":
+    main()

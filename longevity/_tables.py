@@ -1,0 +1,91 @@
+"""Turn a long frame of many tables into matrices with a row a table and a column an age."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ._arrays import Array, floats, listing
+
+KEYS = ["population", "sex", "year"]
+OLDEST = 200
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where each row of a long frame falls in the table-by-age matrix."""
+
+    labels: pd.DataFrame
+    table: np.ndarray
+    age: np.ndarray
+    count: np.ndarray  # how many rows fall in each cell
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, needs: list[str]) -> "Layout":
+        missing = [name for name in ["age", *needs] if name not in frame]
+        if missing:
+            raise ValueError(f"The table has no column {listing(missing)}.")
+        if frame.empty:
+            raise ValueError("The table is empty: check the population, sex and year you chose.")
+        age = floats(frame["age"])
+        if not ((age >= 0) & (age <= OLDEST) & (age == np.floor(age))).all():
+            raise ValueError(f"Ages must be whole years from 0 to {OLDEST}.")
+        keys = [key for key in KEYS if key in frame]
+        starts = np.arange(len(frame)) == 0  # only the first row of each run needs grouping
+        for key in keys:
+            starts[1:] |= _changes(frame[key])
+        heads = frame[keys].iloc[np.flatnonzero(starts)]
+        group = group_numbers(heads, keys)
+        table, whole = group[starts.cumsum() - 1], age.astype(int)
+        size, width = int(group.max()) + 1, int(age.max()) + 1
+        count = np.bincount(table * width + whole, minlength=size * width).reshape(size, width)
+        labels = heads.iloc[np.unique(group, return_index=True)[1]]
+        return cls(labels.reset_index(drop=True), table, whole, count)
+
+    def matrix(self, values: ArrayLike) -> Array:
+        out = np.full(self.count.shape, np.nan)
+        out[self.table, self.age] = floats(values)
+        return out
+
+    @property
+    def last_age(self) -> np.ndarray:
+        return self.count.shape[1] - 1 - np.argmax(self.count[:, ::-1] > 0, axis=1)
+
+    def faults(self) -> dict[int, str]:
+        """For each table that does not hold every age once from 0, what is wrong."""
+        inside = np.arange(self.count.shape[1]) <= self.last_age[:, None]
+        found = {}
+        for table in np.flatnonzero(((self.count != 1) & inside).any(axis=1)):
+            repeated = np.flatnonzero(self.count[table] > 1)
+            absent = np.flatnonzero((self.count[table] == 0) & inside[table])
+            found[int(table)] = (
+                f"repeated ages: {listing(repeated)}"
+                if repeated.size
+                else f"missing ages: {listing(absent)}"
+            )
+        return found
+
+    def name(self, table: int) -> str:
+        return describe(self.labels.iloc[table])
+
+
+def group_numbers(frame: pd.DataFrame, keys: list[str]) -> np.ndarray:
+    """A number for each distinct combination of keys, in order of first appearance."""
+    group = np.zeros(len(frame), dtype=int)
+    for key in keys:
+        codes, distinct = pd.factorize(np.asarray(frame[key].array))
+        group = pd.factorize(group * (len(distinct) + 1) + codes + 1)[0]
+    return group
+
+
+def _changes(column: pd.Series) -> np.ndarray:
+    values = np.asarray(column.array)
+    try:
+        return values[1:] != values[:-1]
+    except TypeError:  # pd.NA has no truth value
+        return np.diff(pd.factorize(values)[0]) != 0
+
+
+def describe(labels: pd.Series) -> str:
+    return " ".join(str(label) for label in labels.dropna()) or "the table"
