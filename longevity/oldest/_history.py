@@ -1,0 +1,60 @@
+"""A list of title holders, as the times and ages that the likelihood needs."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._arrays import Array, floats
+
+_EPOCH, _YEAR = np.datetime64("2000-01-01"), np.timedelta64(31_556_952, "s")
+
+
+def decimal_year(date: Any) -> Array:
+    """Dates as years of 365.2425 days, with 1 January 2000 at 2000.0. Numbers pass unchanged.
+
+    >>> print(f"{decimal_year('1997-08-04') - decimal_year('1875-02-21'):.2f}")
+    122.45
+    """
+    values = np.asarray(date)
+    if values.dtype.kind in "fiu":
+        return floats(values)[()]
+    if values.dtype.kind != "M":
+        values = pd.to_datetime(values.ravel(), format="ISO8601").to_numpy().reshape(values.shape)
+    return 2000 + (values - _EPOCH) / _YEAR
+
+
+def check_order(born: Array, died: Array, where: Callable[[int], str]) -> None:
+    """Refuse a list that cannot be one of successive oldest people. `where` names a row."""
+    last = np.arange(len(born)) == len(born) - 1
+    earlier_birth, earlier_death = np.append(-np.inf, born[:-1]), np.append(np.nan, died[:-1])
+    for bad, problem in [
+        (np.isnan(born), "the date of birth is missing"),
+        (died <= born, "the death is not after the birth"),
+        (
+            np.isnan(died) & ~last,
+            "there is no date of death, but only the last holder can be alive",
+        ),
+        (born < earlier_birth, "born before the holder above: the rows must be in order of reign"),
+        (died <= earlier_death, "died no later than the holder above, so never held the title"),
+        (born > earlier_death, "born after the holder above had died: there is a gap in the list"),
+    ]:
+        if bad.any():
+            raise ValueError(f"{where(int(bad.argmax()))}: {problem}.")
+
+
+def triples(holders: pd.DataFrame) -> tuple[Array, Array, Array]:
+    if "born" not in holders or "died" not in holders:
+        raise ValueError("The title holders need the columns born and died.")
+    born, died = decimal_year(holders["born"].values), decimal_year(holders["died"].values)
+    check_order(born, died, lambda row: f"Row {row} (counting from 0)")
+    if len(born) < 2:
+        raise ValueError("A succession needs at least two title holders.")
+    return died[:-1], died[:-1] - born[:-1], died[:-1] - born[1:]
+
+
+def successions(holders: pd.DataFrame) -> pd.DataFrame:
+    """For each death with a known successor: its ``time``, the ``age`` at death, and the
+    ``successor``'s age. ``holders`` has born and died, as dates or as decimal years."""
+    return pd.DataFrame(dict(zip(["time", "age", "successor"], triples(holders))))

@@ -1,0 +1,122 @@
+"""The paper's specification, (22) to (24), and its fit to the title holders."""
+
+import math
+import warnings
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from .._arrays import Array
+from ..laws import GammaGompertz
+from ._history import triples
+from ._likelihood import Sample, Surface, newton, restarted_simplex
+from ._process import Process
+
+# The paper's Table 1: C and κ for each entry age, from United Nations data.
+_BIRTHS = {0: (6270.0, 0.004987), 30: (4.680e-9, 0.01876), 60: (3.249e-11, 0.02085)}
+
+
+def _birth_constants(entry_age: float, births: tuple[float, float] | None) -> tuple[float, float]:
+    if births is None and entry_age not in _BIRTHS:
+        raise ValueError(
+            f"The paper gives the rate of reaching the ages 0, 30 and 60. For {entry_age}, "
+            "pass births=(C, kappa), the rate in year t being C·exp(kappa·t)."
+        )
+    c, kappa = _BIRTHS[int(entry_age)] if births is None else births
+    if not (0 < c < np.inf and np.isfinite(kappa)):
+        raise ValueError(f"births must be (C, kappa) with C positive, not {births}.")
+    return c, kappa
+
+
+class Model(Process):
+    """A `Process` with gamma-Gompertz lifespans whose level falls: a(t) = K·exp(−alpha·(t − 2000)).
+
+    People reach the entry age at the rate C·exp(kappa·t). ``births`` is (C, kappa), and is by
+    default the paper's pair for the entry age 0, 30 or 60.
+    """
+
+    def __init__(
+        self,
+        alpha: float,
+        K: float,
+        gamma: float,
+        *,
+        b: float = 0.09,
+        entry_age: float = 0,
+        births: tuple[float, float] | None = None,
+    ) -> None:
+        if not (np.isfinite(alpha) and K > 0 and gamma >= 0 and b > 0):
+            raise ValueError("alpha must be finite, K and b positive, and gamma not negative.")
+        c, kappa = _birth_constants(entry_age, births)
+        self.alpha, self.K, self.gamma, self.b = alpha, K, gamma, b
+        super().__init__(
+            lambda t: np.exp(np.log(c) + kappa * t),
+            lambda t: GammaGompertz(K * np.exp(np.clip(-alpha * (t - 2000), -300, 300)), b, gamma),
+            entry_age,
+        )
+
+    def __repr__(self) -> str:
+        values = f"alpha={self.alpha:.4g}, K={self.K:.4g}, gamma={self.gamma:.4g}, b={self.b:g}"
+        return f"{type(self).__name__}({values}, entry_age={self.entry_age:g})"
+
+
+class Fit(Model):
+    """A `Model` fitted by `fit`, with its ``log_likelihood`` and whether it ``converged``."""
+
+    log_likelihood: float
+    converged: bool
+    _hessian: Array
+
+    @cached_property
+    def se(self) -> pd.Series:
+        """The standard errors of alpha, K and gamma, from the observed information."""
+        errors = np.sqrt(np.diag(np.linalg.inv(-self._hessian))) if self.converged else np.nan
+        return pd.Series(errors * np.array([1, self.K, self.gamma]), ["alpha", "K", "gamma"])
+
+
+def fit(
+    holders: pd.DataFrame,
+    *,
+    entry_age: float = 0,
+    b: float = 0.09,
+    births: tuple[float, float] | None = None,
+    method: str = "newton",
+) -> Fit:
+    """Maximise the likelihood (27) of a list of title holders over alpha, K and gamma.
+
+    ``method="paper"`` follows the paper's much slower procedure to the same maximum.
+
+    >>> import longevity as lg
+    >>> model = fit(lg.datasets.titleholders(until="2018-04-21"))
+    >>> print(f"{model.alpha:.4f} {model.log_likelihood:.1f} {model.age(2060).sf(122.45):.2f}")
+    0.0128 -119.6 0.68
+    """
+    if method not in ("newton", "paper"):
+        raise ValueError(f"method must be 'newton' or 'paper', not {method!r}.")
+    if not 0 < b <= 1:
+        raise ValueError(f"b is the yearly rate of ageing, above 0 and at most 1, not {b}.")
+    t, y, z = triples(holders)
+    if len(t) < 4:
+        raise ValueError(f"Three parameters need at least 4 successions, and there are {len(t)}.")
+    if z.min() <= entry_age:
+        raise ValueError(f"entry_age must be below the youngest holder's age, {z.min():.2f}.")
+    c, kappa = _birth_constants(entry_age, births)
+    sample = Sample(t, y - entry_age, z - entry_age, b, float(np.log(c)), kappa)
+    surface = Surface(sample)
+    if method == "newton":
+        point, value, hessian, converged = newton(surface, sample.start())
+    else:
+        point, converged = restarted_simplex(sample, sample.start())
+        value, _, hessian = surface(point)
+    alpha, k, gamma = float(point[0]), math.exp(point[1]), math.exp(point[2])
+    found = Fit(alpha, k, gamma, b=b, entry_age=entry_age, births=births)
+    found._hessian = hessian
+    found.log_likelihood, found.converged = float(value), converged and gamma > 1e-6
+    if not found.converged:
+        warnings.warn(
+            f"The fit did not converge: it stopped at {found}. If gamma is near 0, these holders "
+            "show no plateau at this b. Try a larger b, or a longer list.",
+            stacklevel=2,
+        )
+    return found

@@ -1,0 +1,125 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy import integrate, stats
+
+import longevity as lg
+from longevity import laws, oldest
+
+SAMPLE = lg.datasets.titleholders(until="2018-04-21")
+MODEL = oldest.Model(0.01277, 2.951e-5, 0.08596)
+VILLAGE = oldest.Process(
+    lambda t: 0.3 * np.exp(0.02 * t), lambda t: laws.Weibull(4 * np.exp(0.01 * t), 2)
+)
+
+
+@pytest.mark.parametrize("row", list(lg.datasets.printed("kiss").itertuples()))
+def test_the_twelve_printed_fits(row):
+    fit = oldest.fit(SAMPLE, entry_age=row.entry_age, b=row.b)
+    assert_allclose([fit.alpha, fit.K, fit.gamma], [row.alpha, row.K, row.gamma], rtol=0.002)
+    assert fit.log_likelihood == pytest.approx(row.log_likelihood, abs=0.02)
+    assert fit.log_likelihood_of(SAMPLE) == pytest.approx(fit.log_likelihood)
+
+
+def test_the_papers_procedure_reaches_the_same_optimum():
+    quick, slow = oldest.fit(SAMPLE), oldest.fit(SAMPLE, method="paper")
+    assert_allclose(
+        [slow.alpha, slow.K, slow.gamma], [quick.alpha, quick.K, quick.gamma], rtol=1e-4
+    )
+
+
+def test_standard_errors_against_a_numerical_hessian():
+    from statsmodels.tools.numdiff import approx_hess
+
+    fit = oldest.fit(SAMPLE)
+    values = np.array([fit.alpha, fit.K, fit.gamma])
+    hessian = approx_hess(np.ones(3), lambda v: oldest.Model(*v * values).log_likelihood_of(SAMPLE))
+    assert_allclose(fit.se, values * np.sqrt(np.diag(np.linalg.inv(-hessian))), rtol=0.01)
+
+
+def test_exponential_lives_give_a_gumbel_law():
+    age, gumbel = (
+        oldest.Homogeneous(1e8, laws.Exponential(0.5)).stationary,
+        stats.gumbel_r(2 * np.log(2e8), 2),
+    )
+    x = np.array([33, 38, 45, 90])
+    for name in ("pdf", "cdf", "sf"):
+        assert_allclose(getattr(age, name)(x), getattr(gumbel, name)(x), rtol=1e-8)
+    assert_allclose(
+        [age.mean(), age.std(), age.ppf(0.3)], [gumbel.mean(), gumbel.std(), gumbel.ppf(0.3)]
+    )
+
+
+def test_the_jump_law_and_its_mass_at_zero():
+    jump = oldest.Homogeneous(2, laws.Exponential(1)).jump(0, 1.5)
+    assert jump.atom == pytest.approx(np.exp(-2 * (1 - np.exp(-1.5))))
+    assert integrate.quad(jump.pdf, 0, 1.5)[0] == pytest.approx(1 - jump.atom)
+    assert (jump.pdf(2), jump.cdf(2), jump.cdf(-1), jump.ppf(0.01)) == (0, 1, 0, 0)
+
+
+def test_a_later_entry_age_changes_nothing_above_it():
+    later = MODEL.entering_at(30).entering_at(60)
+    assert_allclose(later.age(2000).sf([113, 120]), MODEL.age("2000-01-01").sf([113, 120]))
+    assert later.age(2000).mean() == pytest.approx(MODEL.age(2000).mean())
+
+
+@pytest.mark.parametrize("process", [MODEL, MODEL.entering_at(60)])
+def test_simulated_ages_at_the_worlds_birth_rate(process):
+    ages = [2000 - process.simulate(1990, 2000, seed=seed).born.iloc[-1] for seed in range(300)]
+    assert stats.kstest(ages, MODEL.age(2000).cdf).pvalue > 0.01
+
+
+def test_the_simulator_against_drawing_everyone():
+    random, quick, plain = np.random.default_rng(0), [], []
+    for _ in range(600):
+        born = np.sort(random.uniform(-30, 20, random.poisson(50)))
+        born = born[random.random(len(born)) < VILLAGE.births(born)]
+        died = born + 4 * np.exp(0.01 * born) * random.weibull(2, len(born))
+        best = np.maximum.accumulate(np.r_[0, died])[:-1]
+        plain.append(np.sum((died > best) & (died < 20)))
+        quick.append(VILLAGE.simulate(0, 20, seed=random).died.count())
+    assert stats.ttest_ind(quick, plain).pvalue > 0.01
+
+
+def test_peaks_and_reigns_against_a_simulation():
+    village = oldest.Homogeneous(0.4, laws.Weibull(4, 2))
+    history = village.simulate(0, 20_000, seed=1).dropna()
+    for values, density in [
+        (history.died - history.born, village.peak_density),
+        (history.died.diff().dropna(), village.reign_density),
+    ]:
+        assert np.mean(values < 4) == pytest.approx(integrate.quad(density, 0, 4)[0], abs=0.02)
+    mean = integrate.quad(lambda w: w * village.reign_density(w), 0, 80)[0]
+    assert village.mean_reign() == pytest.approx(mean, rel=1e-6)
+
+
+def test_the_holders_as_known_on_a_date():
+    assert len(oldest.successions(SAMPLE)) == 63 and pd.isna(SAMPLE.died.iloc[-1])
+
+
+@pytest.mark.parametrize(
+    "attempt, message",
+    [
+        (lambda: oldest.fit(SAMPLE, entry_age=45), "pass births="),
+        (lambda: oldest.fit(SAMPLE, entry_age=110, births=(1, 0)), "youngest holder"),
+        (lambda: oldest.fit(SAMPLE.head(3)), "at least 4"),
+        (lambda: oldest.fit(SAMPLE.iloc[[0, 2, 1, 3, 4, 5]]), "Row 2 .*order of reign"),
+        (lambda: oldest.Homogeneous(1, laws.Gompertz(0.1, -0.1)), "defective"),
+    ],
+)
+def test_bad_input(attempt, message):
+    with pytest.raises(ValueError, match=message):
+        attempt()
+
+
+def test_any_entry_age_given_its_births():
+    births = (4.68e-9, 0.01876)
+    assert oldest.fit(SAMPLE, entry_age=30.001, births=births).gamma == pytest.approx(
+        0.08061, rel=0.002
+    )
+
+
+def test_a_fit_with_no_maximum_says_so():
+    with pytest.warns(UserWarning, match="did not converge"):
+        assert oldest.fit(SAMPLE, b=0.02).se.isna().all()
