@@ -1,0 +1,154 @@
+"""The data that ships with the book. Sources and licences are in data/README.md."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from ._arrays import listing
+from ._bundled_files import DATA
+from .readers import read_life_tables, read_titleholders
+from .readers._life_tables import assemble, survey
+from .readers._recognise import NAMES
+from .weon._fit import Tables, shape
+
+__all__ = [
+    "NAMES",
+    "channing_house",
+    "danish_counts",
+    "life_tables",
+    "observed",
+    "printed",
+    "social_security",
+    "titleholders",
+    "weon_fits",
+]
+
+
+@cache
+def _csv(name: str) -> pd.DataFrame:
+    return pd.read_csv(DATA / name)
+
+
+@cache
+def _usa() -> pd.DataFrame:
+    return read_life_tables(DATA / "usa")
+
+
+def life_tables(population: str = "USA") -> pd.DataFrame:
+    """The Human Mortality Database's period life tables for the United States, 1933–2022."""
+    if population != "USA":
+        raise ValueError(
+            f"Only the tables of 'USA' ship with the book, not those of {population!r}. "
+            "Download them from mortality.org and use read_life_tables."
+        )
+    return _usa().copy()
+
+
+def danish_counts() -> pd.DataFrame:
+    """Deaths and person-years in Denmark by sex, year (1974–2012) and age (0 to 99 and over)."""
+    return _csv("denmark-counts.csv").assign(population="DNK")
+
+
+def social_security() -> pd.DataFrame:
+    """The chance of dying within a year, by age and sex: US Social Security, 2005."""
+    return _csv("social-security-2005.csv").set_index("age")
+
+
+def channing_house() -> pd.DataFrame:
+    """462 residents of a retirement home: sex, entry and exit in months of age, and died.
+
+    The rows are as published, including five that leave no later than they enter.
+    """
+    return _csv("channing-house.csv").astype({"died": bool})
+
+
+def titleholders(until: str | None = None) -> pd.DataFrame:
+    """The world's oldest people from 1955 to 30 April 2025, or as known on the date ``until``.
+
+    The list is model-compiled, after that of the Gerontology Research Group.
+
+    >>> titleholders(until="1990-01-01").name.iloc[-1]
+    'Jeanne Calment'
+    """
+    holders = read_titleholders(DATA / "titleholders.csv")
+    if until is None:
+        return holders
+    dead = holders["died"] <= pd.Timestamp(until)
+    return holders.assign(died=holders["died"].where(dead)).head(dead.sum() + 1)
+
+
+def printed(paper: str) -> pd.DataFrame:
+    """The tables as printed by "weon" (Tables 1–3), "kiss" (Tables 1–3) or "gennery" (Table 1)."""
+    files = {"weon": "weon-tables.csv", "kiss": "kiss-tables.csv", "gennery": "gennery-table.csv"}
+    if paper not in files:
+        raise ValueError(f"paper must be one of {listing(files)}, not {paper!r}.")
+    return _csv(files[paper]).copy()
+
+
+def weon_fits(ages: str = "after alpha", *, twin: str = "none") -> pd.DataFrame:
+    """Our stored fits of β for 16 populations, both sexes, indexed by population and year.
+
+    ``ages`` is "after alpha" or "80-109" (quadratic), "0-20" (cubic), "20-80" or "0-80" (linear).
+    ``twin`` gives instead the fits after α to simulated tables with no limit, whose hazard from
+    age 60 is a fitted "logistic", "gompertz" or "gamma-gompertz" law.
+
+    >>> print(f"{weon_fits().alpha['CHE', 2002]:.2f}")
+    86.98
+    """
+    fits = _csv("weon-fits.csv.gz")
+    chosen = fits[(fits["ages"] == ages) & (fits["twin"] == twin)]
+    if chosen.empty:
+        raise ValueError(
+            f"There are no stored fits for ages={ages!r} and twin={twin!r}. ages is one of "
+            f"{listing(fits['ages'].unique())}; twin, with 'after alpha', one of "
+            f"{listing(fits['twin'].unique())}."
+        )
+    chosen = chosen.drop(columns=["ages", "twin"]).dropna(axis=1, how="all")
+    return chosen.set_index(["population", "year"]).sort_index()
+
+
+def observed(population: str, years: int | Iterable[int]) -> pd.DataFrame:
+    """The observed points for a figure, both sexes: year, age, survival, beta, density and rate.
+
+    The United States comes from the bundled tables, and any other population from the HMD files
+    at the path in LONGEVITY_DATA. Without them the frame is empty, and a figure has no points.
+    ``rate`` is deaths over exposure, or, where ``smoothed`` is true, the life table's mx.
+    """
+    points = _points(
+        population, "" if population == "USA" else os.environ.get("LONGEVITY_DATA", "")
+    )
+    wanted = list(years) if isinstance(years, Iterable) else [years]
+    return points[points["year"].isin(wanted)].reset_index(drop=True)
+
+
+_survey = cache(lambda path: survey([path]))
+
+
+@cache
+def _points(population: str, path: str) -> pd.DataFrame:
+    with warnings.catch_warnings(action="ignore"):  # a year left out is a year without points
+        files = [item for item in _survey(path) if item.population == population] if path else []
+        tables = assemble(files, rates=True) if files else _usa()
+    tables = tables[(tables["sex"] == "total") & (tables["population"] == population)]
+    names = ["year", "age", "survival", "beta", "density", "rate", "smoothed"]
+    if tables.empty:
+        return pd.DataFrame(np.empty((0, len(names))), columns=names).assign(population=population)
+    found = Tables.of(tables, decimals=5)
+    cells = found.layout.table, found.layout.age
+    points = tables.assign(
+        survival=found.survival[cells],
+        beta=shape(found.survival, found.alpha)[cells],
+        density=tables["dx"] / 100_000,
+        rate=tables.get("rate", tables["mx"]),
+        smoothed="rate" not in tables,
+    )
+    return points.loc[points["qx"] < 1, [*names, "population"]]
+
+
+def _ledger() -> pd.DataFrame:
+    rows = pd.read_csv(DATA / "claims.csv", index_col="id", dtype=str, keep_default_na=False)
+    return rows.astype({"here": float})

@@ -1,0 +1,135 @@
+"""Find the files behind a path, folder or zip, and turn their bytes into text."""
+
+import codecs
+import gzip
+import io
+import os
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePath, PurePosixPath
+from typing import IO
+
+MAX_BYTES = 500_000_000
+PathLike = str | os.PathLike[str]
+_DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError)
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+class NotATable(ValueError):
+    """An error in a file that was asked for by name, and passed over in a folder."""
+
+
+class FailedDownload(NotATable):
+    """As `NotATable`, but worth a warning in a folder."""
+
+
+def check_size(name: PurePath, size: int) -> None:
+    if size > MAX_BYTES:
+        raise ValueError(
+            f"{name} is over the limit of {MAX_BYTES / 1e6:g} MB for one table, unpacked. "
+            "Split it by population or by year."
+        )
+
+
+@dataclass(frozen=True)
+class Source:
+    """One file, on disk or in a zip. `chosen` is true if the user named it."""
+
+    name: PurePath
+    size: int
+    chosen: bool
+    open: Callable[[], IO[bytes]]
+
+    def read(self, head: int = -1) -> bytes:
+        """The first bytes, or all of them, with any gzip undone."""
+        try:
+            with self.open() as raw:
+                packed = raw.read(2) == b"\x1f\x8b"
+            with self.open() as raw:
+                if head < 0 and packed:  # the size that a gzip states cannot be trusted: count
+                    unpacked, size = gzip.GzipFile(fileobj=raw), 0
+                    while chunk := unpacked.read(1 << 20):
+                        check_size(self.name, size := size + len(chunk))
+                    raw.seek(0)
+                elif head < 0:
+                    check_size(self.name, self.size)
+                return (gzip.GzipFile(fileobj=raw) if packed else raw).read(head)
+        except _DAMAGE as error:
+            raise _damaged(self.name, error) from None
+
+
+def _damaged(name: PurePath, error: Exception) -> ValueError:
+    return ValueError(f"{name} cannot be unpacked ({error}). Download or unpack it again.")
+
+
+def sources(path: PathLike) -> Iterator[Source]:
+    """The file itself, or every file in the folder or zip, hidden ones apart."""
+    root = Path(path).expanduser()
+    if not root.exists():
+        raise FileNotFoundError(f"{root} does not exist. Check the path.")
+    for file in sorted(root.rglob("*")) if root.is_dir() else [root]:
+        if file.is_dir() or not file.exists() or _hidden(file.relative_to(root)):
+            continue
+        if not file.is_file():
+            if file == root:
+                raise ValueError(f"{file} is not an ordinary file. Save it to disk first.")
+            continue
+        source = Source(file, file.stat().st_size, file == root, partial(io.FileIO, file))
+        members = zip_members(source, file) if source.read(4)[:2] == b"PK" else None
+        if members is None or is_workbook(members):
+            yield source
+            continue
+        for member in members:
+            inner = PurePosixPath(member.filename.replace("\\", "/").lstrip("/"))
+            if not member.is_dir() and not _hidden(inner):
+                yield Source(file / inner, member.file_size, False, partial(_member, file, member))
+
+
+def zip_members(source: Source, archive: Path | io.BytesIO) -> list[zipfile.ZipInfo]:
+    try:
+        with zipfile.ZipFile(archive) as opened:
+            return opened.infolist()
+    except _DAMAGE as error:
+        raise _damaged(source.name, error) from None
+
+
+def is_workbook(members: list[zipfile.ZipInfo]) -> bool:
+    return any(member.filename == "xl/workbook.xml" for member in members)
+
+
+def _member(archive: Path, member: zipfile.ZipInfo) -> IO[bytes]:
+    with zipfile.ZipFile(archive) as opened:
+        return opened.open(member)  # holds the archive open until it is closed itself
+
+
+def _hidden(path: PurePath) -> bool:
+    return any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts)
+
+
+def decode(data: bytes, name: PurePath, encoding: str | None, whole: bool) -> tuple[str, bool]:
+    """The text with \\n for line ends, and whether its code page had to be assumed."""
+    marked = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), None)
+    start = data[:400]
+    if not marked and start.count(0) > len(start) / 4:
+        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    codec, assumed = marked or encoding or "utf-8", False
+    try:
+        text = codecs.getincrementaldecoder(codec)().decode(data, final=whole)
+    except LookupError:
+        raise ValueError(f"{codec!r} is not an encoding. Try one such as cp1250.") from None
+    except UnicodeError:
+        if marked or encoding:
+            raise NotATable(f"{name} is not text in {codec}. Save it as CSV UTF-8.") from None
+        text, assumed = data.decode("cp1252", errors="replace"), True
+    if "\r" in text:
+        text = text.replace("\r", "" if "\r\n" in text else "\n")
+    return text.rstrip("\x1a\x00"), assumed
