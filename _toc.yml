@@ -1,0 +1,44 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: I. Survival analysis
+    numbered: true
+    chapters:
+      - file: book/survival/hazard
+      - file: book/survival/life-tables
+      - file: book/survival/censoring
+      - file: book/survival/groups
+      - file: book/survival/likelihood
+      - file: book/survival/frailty
+  - caption: II. A limit from the life table
+    numbered: true
+    chapters:
+      - file: book/weon/model
+      - file: book/weon/ultimate-limit
+      - file: book/weon/dynamics
+      - file: book/weon/principle
+      - file: book/weon/survival-and-mortality
+  - caption: III. The oldest people
+    numbered: true
+    chapters:
+      - file: book/oldest/past-110
+      - file: book/oldest/process
+      - file: book/oldest/forecast
+  - caption: IV. Is there a limit?
+    numbered: true
+    chapters:
+      - file: book/limit/under-test
+      - file: book/limit/evidence
+      - file: book/limit/own-data
+  - caption: Reference
+    chapters:
+      - file: book/reference/scoreboard
+      - file: book/reference/teachers
+      - file: book/reference/notation
+      - file: book/reference/data
+      - file: book/reference/formats
+      - file: book/reference/library
+      - file: book/reference/command-line
+      - file: book/reference/benchmarks
+      - file: book/reference/contributing
+      - file: book/reference/bibliography

@@ -1,0 +1,94 @@
+"""What `longevity build` and `longevity lab` do."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from importlib.util import find_spec
+from pathlib import Path
+
+from .._bundled_files import ROOT
+from ..readers._life_tables import survey
+
+
+def book_folder(folder: Path | None) -> Path:
+    """The folder to work in. Missing chapters are copied there; no file is ever replaced."""
+    if folder is None:
+        if (Path.cwd() / "book/weon").is_dir() and (Path.cwd() / "_toc.yml").is_file():
+            return Path.cwd()
+        folder = Path("longevity-book") if ROOT.name == "_bundled" else ROOT
+    folder = folder.resolve()
+    if (folder / "_toc.yml").exists() and not (folder / "book/weon").is_dir():
+        raise ValueError(f"{folder} holds another book. Name a new folder with --folder.")
+    copied = kept = 0
+    for source in [ROOT / "_config.yml", ROOT / "_toc.yml", *(ROOT / "book").rglob("*.*")]:
+        inner = source.relative_to(ROOT)
+        if source.suffix in (".py", ".pyc") or any(part[0] == "." for part in inner.parts):
+            continue
+        target = folder / inner
+        if not os.path.lexists(target):
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, target)
+            copied += 1
+        elif target.read_bytes() != source.read_bytes():
+            kept += 1
+    if copied:
+        print(f"Copied {copied} of the book's files to {folder}")
+    if kept:
+        print(f"Kept {kept} of your files that differ from this release. Delete one to renew it.")
+    return folder
+
+
+def _prepare(folder: Path | None, data: Path | None, *modules: str) -> Path:
+    if missing := [module for module in modules if find_spec(module) is None]:
+        raise ValueError(
+            f"This needs the book extra ({missing[0]} is not installed). Install longevity again "
+            'from where you got it, adding [book]: in a clone, pip install ".[book]"'
+        )
+    if path := data or os.environ.get("LONGEVITY_DATA"):
+        survey([path])  # a wrong path should fail now, and not in the eighth chapter
+        os.environ["LONGEVITY_DATA"] = str(Path(path).expanduser().resolve())
+    return book_folder(folder)
+
+
+def build(folder: Path | None, data: Path | None, strict: bool) -> int:
+    root = _prepare(folder, data, "jupyter_book", "sphinx_exercise", "plotly", "statsmodels")
+    from jupyter_book.sphinx import build_sphinx
+
+    site = root / "_build/html"
+    status = build_sphinx(
+        root,
+        site,
+        path_config=root / "_config.yml",
+        noconfig=True,
+        confoverrides={"external_toc_path": str(root / "_toc.yml"), "latex_individualpages": False},
+        force_all=True,
+        warningiserror=strict,
+        keep_going=strict,
+        quiet=True,
+    )
+    if status:
+        raise ValueError("The book did not build. The cause is printed above.")
+    print(f"\nThe book is ready. Open {(site / 'index.html').as_uri()}")
+    return 0
+
+
+def lab(folder: Path | None, data: Path | None, options: list[str]) -> int:
+    root = _prepare(folder, data, "jupyterlab", "jupytext", "jupyterlab_myst")
+    viewers = dict.fromkeys(["markdown", "myst"], "Jupytext Notebook")
+    overrides = {"@jupyterlab/docmanager-extension:plugin": {"defaultViewers": viewers}}
+    with tempfile.TemporaryDirectory() as config:  # so that the setting ends with this run
+        settings = Path(config, "labconfig/default_setting_overrides.json")
+        settings.parent.mkdir()
+        settings.write_text(json.dumps(overrides))
+        search = os.pathsep.join(filter(None, [config, os.environ.get("JUPYTER_CONFIG_PATH")]))
+        command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={root / 'book'}"]
+        command += ["--LabApp.default_url=/lab/tree/index.md", *options]
+        with subprocess.Popen(command, env=os.environ | {"JUPYTER_CONFIG_PATH": search}) as server:
+            while True:
+                try:
+                    return server.wait()
+                except KeyboardInterrupt:  # JupyterLab gets it too, and asks before it stops
+                    continue

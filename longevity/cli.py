@@ -1,0 +1,87 @@
+"""The command line: longevity build, lab and fit."""
+
+import argparse
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from . import __version__, _fit_command
+from ._book import commands
+
+_EXAMPLES = """examples:
+  longevity fit SWE.zip --sex total               every year, both sexes together
+  longevity fit bltper_1x1.txt --year 2002 --ages 80:109 --plot sweden.png
+  longevity fit Deaths_1x1.txt Exposures_1x1.txt --csv > fits.csv
+"""
+
+
+def _ages(text: str) -> tuple[int | None, int]:
+    match = re.fullmatch(r"(\d*):(\d+)", text)
+    if not match or int(match[1] or 0) >= int(match[2]):
+        raise argparse.ArgumentTypeError(f"{text!r} is not FIRST:LAST, such as 80:109")
+    return int(match[1]) if match[1] else None, int(match[2])
+
+
+def parser() -> argparse.ArgumentParser:
+    main = argparse.ArgumentParser(prog="longevity", description="How long can a human live?")
+    choices = main.add_subparsers(title="commands", required=True, metavar="COMMAND")
+    build = choices.add_parser("build", help="build the book, into _build/html")
+    build.add_argument("--strict", action="store_true", help="fail on any warning (Sphinx's -W)")
+    build.set_defaults(run=lambda given: commands.build(given.folder, given.data, given.strict))
+    lab = choices.add_parser(
+        "lab", help="open the chapters in JupyterLab", epilog="Other options go to JupyterLab."
+    )
+    lab.set_defaults(run=lambda given: commands.lab(given.folder, given.data, given.rest), rest=[])
+    for command in (build, lab):
+        command.add_argument(
+            "--data", type=Path, metavar="PATH", help="HMD files, to add observed points to figures"
+        )
+        command.add_argument(
+            "--folder", type=Path, metavar="DIR", help="where the chapters are, or are copied to"
+        )
+
+    fit = choices.add_parser(
+        "fit",
+        help="fit Weon's model to life tables",
+        description="Fit Weon's model to life tables in files, folders or zips.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    fit.add_argument("paths", nargs="+", type=Path, metavar="PATH")
+    fit.add_argument("--year", metavar="Y", help="only this year or period")
+    fit.add_argument("--sex", type=str.lower, metavar="S", help="only female, male or total")
+    fit.add_argument("--population", metavar="P", help="only this population")
+    fit.add_argument("--ages", type=_ages, metavar="80:109", help="default: alpha + 1 to 109")
+    fit.add_argument("--csv", action="store_true", help="print every column, as CSV")
+    fit.add_argument("--plot", type=Path, metavar="FILE", help="draw to a new png, svg or pdf")
+    fit.add_argument("--cohort", action="store_true", help="read cohort, not period, tables")
+    fit.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ','")
+    fit.add_argument("--encoding", metavar="NAME", help="the code page, if not UTF-8 or UTF-16")
+    fit.set_defaults(run=_fit_command.run)
+    for command in (main, fit):
+        command.add_argument("--version", action="version", version=f"longevity {__version__}")
+    return main
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    reader = parser()
+    given, rest = reader.parse_known_args(arguments)
+    if rest and not hasattr(given, "rest"):
+        reader.error(f"unrecognized arguments: {' '.join(rest)}")
+    given.rest = rest
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = lambda text, *_: print(f"warning: {text}", file=sys.stderr)
+            return given.run(given)
+    except BrokenPipeError:  # as in `longevity fit … | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (ValueError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130

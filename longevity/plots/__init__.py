@@ -1,0 +1,45 @@
+"""One look for the book's figures. Matplotlib and plotly are imported only when used."""
+
+from ._interactive import download, explorer
+from ._look import (
+    BLUE,
+    COLOURS,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    RED,
+    SKY,
+    drawn_from,
+    label,
+    label_lines,
+    line,
+    rates,
+    style,
+    year_colours,
+)
+from ._summaries import four_panels, trends
+
+__all__ = [
+    "BLUE",
+    "COLOURS",
+    "GREEN",
+    "GREY",
+    "INK",
+    "ORANGE",
+    "PURPLE",
+    "RED",
+    "SKY",
+    "download",
+    "drawn_from",
+    "explorer",
+    "four_panels",
+    "label",
+    "label_lines",
+    "line",
+    "rates",
+    "style",
+    "trends",
+    "year_colours",
+]

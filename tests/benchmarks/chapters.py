@@ -1,0 +1,36 @@
+"""Each chapter in a fresh kernel against an empty one, and then the whole build."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import jupytext
+from nbclient import execute
+from nbformat.v4 import new_notebook
+
+from .timing import seconds
+
+ROOT = Path(__file__).parents[2]
+
+
+def main():
+    paths = sorted(path for path in ROOT.glob("book/*/*.md") if path.parent.name != "reference")
+    opening = next(cell for cell in jupytext.read(paths[0]).cells if cell.cell_type == "code")
+    for path in paths:
+        empty, full = seconds(
+            lambda: execute(new_notebook(cells=[opening])),  # the imports alone
+            lambda path=path: execute(jupytext.read(path)),
+            repeats=2,
+        )
+        print(f"{path.stem:24} {full:5.1f} s, empty {empty:.1f} s, ratio {full / empty:.1f}")
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "longevity", "build", "--folder", folder]
+        (build,) = seconds(
+            lambda: subprocess.run(command, check=True, capture_output=True), repeats=1
+        )
+    print(f"The whole book, from nothing: {build:.0f} s")
+
+
+if __name__ == "__main__":
+    main()
