@@ -18,6 +18,7 @@ _WINDOWS = {
     "80-109": ((80, 109), 2),
     "0-20": ((0, 20), 3),
     "20-80": ((20, 80), 1),
+    "20-80 quadratic": ((20, 80), 2),
     "0-80": ((0, 80), 1),
 }
 _TWINS: dict[str, type[Law]] = {
@@ -34,7 +35,8 @@ def compute(folder: Path) -> pd.DataFrame:
     parts = []
     for name, (ages, degree) in _WINDOWS.items():
         fits = weon.fit_all(tables, ages, degree=degree).assign(ages=name, twin="none")
-        parts.append(fits if degree == 2 else fits.drop(columns=["vertex", "plateau", "limit"]))
+        old = ages is None or ages[1] > 100  # only these say anything about a limit
+        parts.append(fits if old else fits.drop(columns=["vertex", "plateau", "limit"]))
     for name, law in _TWINS.items():
         parts.append(weon.fit_all(weon.twins(tables, law)).assign(ages="after alpha", twin=name))
     fits = pd.concat(parts, ignore_index=True)[_COLUMNS.split()]

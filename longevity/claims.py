@@ -76,7 +76,7 @@ class _Table:
             note = f"<sup>{causes.index(row.cause) + 1}</sup>" if row.cause else ""
             body.append(
                 f"<tr{anchor}><td>{quantity} <small>{escape(row.where)}</small></td>"
-                f"<td>{row.printed}</td><td>{_like(row.printed, row.here)}</td>"
+                f"<td>{row.printed.replace(' to Infinity', ' or more')}</td><td>{_like(row.printed, row.here)}</td>"
                 f'<td><span class="verdict {row.verdict}">{row.verdict}</span>{note}</td></tr>'
             )
         head = "<tr><th>quantity</th><th>paper</th><th>here</th><th>verdict</th></tr>"

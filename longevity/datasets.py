@@ -13,6 +13,7 @@ from ._bundled_files import DATA
 from .readers import read_life_tables, read_titleholders
 from .readers._life_tables import assemble, survey
 from .readers._recognise import NAMES
+from .weon import Model
 from .weon._fit import Tables, shape
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "printed",
     "social_security",
     "titleholders",
+    "weon_curves",
     "weon_fits",
 ]
 
@@ -92,13 +94,28 @@ def printed(paper: str) -> pd.DataFrame:
 def weon_fits(ages: str = "after alpha", *, twin: str = "none") -> pd.DataFrame:
     """Our stored fits of β for 16 populations, both sexes, indexed by population and year.
 
-    ``ages`` is "after alpha" or "80-109" (quadratic), "0-20" (cubic), "20-80" or "0-80" (linear).
+    ``ages`` is "after alpha" or "80-109" (quadratic), "0-20" (cubic), "20-80" or "0-80" (linear),
+    or "20-80 quadratic".
     ``twin`` gives instead the fits after α to simulated tables with no limit, whose hazard from
     age 60 is a fitted "logistic", "gompertz" or "gamma-gompertz" law.
 
     >>> print(f"{weon_fits().alpha['CHE', 2002]:.2f}")
     86.98
     """
+    return _fits(ages, twin).copy()
+
+
+def weon_curves(population: str, year: int, *, middle: str = "20-80 quadratic") -> pd.DataFrame:
+    """The ``terms`` of the stored fits from age 1 to 109, joined at the ages 20 and 80."""
+    pieces = {"0-20": (1, 20), middle: (20, 80), "80-109": (80, 109.5)}
+    return pd.concat(
+        Model.from_row(_fits(window, "none").loc[population, year]).terms(np.arange(*ends, 0.5))
+        for window, ends in pieces.items()
+    )
+
+
+@cache
+def _fits(ages: str, twin: str) -> pd.DataFrame:
     fits = _csv("weon-fits.csv.gz")
     chosen = fits[(fits["ages"] == ages) & (fits["twin"] == twin)]
     if chosen.empty:

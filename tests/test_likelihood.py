@@ -159,6 +159,21 @@ def test_a_law_of_your_own_needs_no_guess(women):
     assert_allclose(mine.params, known.params, rtol=1e-3)
 
 
+@pytest.mark.parametrize("unit", [1, 365.25])
+@pytest.mark.parametrize(
+    "law", [*EXAMPLES[1:4], *EXAMPLES[5:10]], ids=lambda law: type(law).__name__
+)
+def test_the_search_does_as_well_as_a_laws_own_guess(law, unit):
+    unaided = type("Unaided", (type(law),), {"guess": laws.Law.guess})
+    age = np.arange(105.0)
+    deaths = np.random.default_rng(5).poisson(1e5 * law.hazard(age + 0.5))
+    ours, known = (
+        lg.fit_rates(kind, age * unit, deaths, 1e5 * unit, width=unit)
+        for kind in (unaided, type(law))
+    )
+    assert ours.log_likelihood == pytest.approx(known.log_likelihood, abs=1e-3)
+
+
 def test_fixed_parameters_and_the_ratio_test(women):
     data = women.age, women.deaths, women.exposure
     flat, free = (

@@ -88,7 +88,7 @@ def starting_point(
         return np.sqrt(deaths) * np.log(candidate.hazard(age) / rate)
 
     guess = law.guess(age, rate, deaths)
-    guesses = [guess] if guess is not None else _scatter(law, {**start, **fixed}, misfit)
+    guesses = [guess] if guess is not None else _scatter(law, {**start, **fixed}, misfit, data)
     found = []
     for values in ({**guess, **start, **fixed} for guess in guesses):
         space = Space(law, fixed, {name: _unit(law, values, name, age) for name in law.signed})
@@ -110,18 +110,25 @@ def feasible(space: Space, data: Data, point: Array) -> Array:
 
 
 def _scatter(
-    law: type[Law], given: Mapping[str, float], misfit: Callable[[Law], Array]
+    law: type[Law], given: Mapping[str, float], misfit: Callable[[Law], Array], data: Data
 ) -> list[dict[str, float]]:
-    """For a law that offers no guess: the best of many points, over 14 orders of magnitude."""
+    """For a law that offers no guess: the best of many points, around the sizes that
+    parameters tend to have (a pure number, an age, a slope, a rate, a rate at birth)."""
     names, random = parameters(law), np.random.default_rng(0)
-    draws = 10 ** random.uniform(-9, 5, (600 * len(names), len(names)))
+    age, rate, deaths = data.crude()
+    old, low, unit = age.max(), rate.min(), np.sqrt(deaths / deaths.sum())
+    sizes = [0.2, 1, 8, old, old / 10, 8 / old, 80 / old, old**-2, low, low / 500, rate.max()]
+    draws = random.choice(sizes, (1000 * len(names), len(names)))
+    draws *= np.exp(random.normal(0, 0.6, draws.shape))
     draws *= np.where(np.isin(names, law.signed), random.choice([-1, 1], draws.shape), 1)
-    scored = []
+    candidates, scores = [{**dict(zip(names, draw)), **given} for draw in draws], []
     with np.errstate(all="ignore"):
-        for draw in draws:
-            values = {**dict(zip(names, draw)), **given}
-            scored.append((np.nan_to_num(np.sum(misfit(law(**values)) ** 2), nan=np.inf), values))
-    return [values for _, values in sorted(scored, key=lambda pair: pair[0])[:8]]
+        for values in candidates:
+            gaps = misfit(law(**values))
+            scores.append((np.sum(gaps**2), np.sum((gaps - unit * (unit @ gaps)) ** 2)))
+    # By level and by shape: by level alone, laws that are merely flat would fill the list.
+    best = np.argsort(np.nan_to_num(scores, nan=np.inf), axis=0)[:8]
+    return [candidates[index] for index in np.unique(best)]
 
 
 def _unit(law: type[Law], values: Mapping[str, float], name: str, age: Array) -> float:
