@@ -74,9 +74,10 @@ class _Table:
                 address = f"{self.root}{row.chapter}.html#claim-{row.Index}"
                 quantity, anchor = f'<a href="{escape(address)}">{quantity}</a>', ""
             note = f"<sup>{causes.index(row.cause) + 1}</sup>" if row.cause else ""
+            printed = row.printed.replace(" to Infinity", " or more")
             body.append(
                 f"<tr{anchor}><td>{quantity} <small>{escape(row.where)}</small></td>"
-                f"<td>{row.printed.replace(' to Infinity', ' or more')}</td><td>{_like(row.printed, row.here)}</td>"
+                f"<td>{printed}</td><td>{_like(row.printed, row.here)}</td>"
                 f'<td><span class="verdict {row.verdict}">{row.verdict}</span>{note}</td></tr>'
             )
         head = "<tr><th>quantity</th><th>paper</th><th>here</th><th>verdict</th></tr>"
