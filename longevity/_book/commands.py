@@ -23,7 +23,8 @@ def book_folder(folder: Path | None) -> Path:
     if (folder / "_toc.yml").exists() and not (folder / "book/weon").is_dir():
         raise ValueError(f"{folder} holds another book. Name a new folder with --folder.")
     copied = kept = 0
-    for source in [ROOT / "_config.yml", ROOT / "_toc.yml", *(ROOT / "book").rglob("*.*")]:
+    beside = [ROOT / name for name in ("_config.yml", "_toc.yml", "data/README.md")]
+    for source in [*beside, *(ROOT / "book").rglob("*.*")]:
         inner = source.relative_to(ROOT)
         if source.suffix in (".py", ".pyc") or any(part[0] == "." for part in inner.parts):
             continue

@@ -88,6 +88,8 @@ def starting_point(
         return np.sqrt(deaths) * np.log(candidate.hazard(age) / rate)
 
     guess = law.guess(age, rate, deaths)
+    if guess is None and {*start, *fixed} == set(parameters(law)):
+        guess = {}
     guesses = [guess] if guess is not None else _scatter(law, {**start, **fixed}, misfit, data)
     found = []
     for values in ({**guess, **start, **fixed} for guess in guesses):
