@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -56,10 +57,11 @@ def _prepare(folder: Path | None, data: Path | None, *modules: str) -> Path:
 
 def build(folder: Path | None, data: Path | None, strict: bool) -> int:
     root = _prepare(folder, data, "jupyter_book", "sphinx_exercise", "plotly", "statsmodels")
-    from jupyter_book.sphinx import build_sphinx
+    from jupyter_book import sphinx
 
+    sphinx.handle_exception = lambda *_: None  # it prints a traceback, and not the failing cell
     site = root / "_build/html"
-    status = build_sphinx(
+    status = sphinx.build_sphinx(
         root,
         site,
         path_config=root / "_config.yml",
@@ -70,6 +72,13 @@ def build(folder: Path | None, data: Path | None, strict: bool) -> int:
         keep_going=strict,
         quiet=True,
     )
+    if isinstance(status, KeyboardInterrupt):
+        raise status
+    if isinstance(status, Exception):
+        cause = re.sub(r"\x1b\[[\d;]*m", "", str(status.__cause__ or "")).strip()
+        if cell := re.search(r"-{18}\n(.*?)\n-{18}\n", cause, re.DOTALL):
+            cause = f"{cause.splitlines()[-1]}\nThe cell was:\n{cell[1]}"
+        raise ValueError(f"The book did not build: {status}\n{cause}".strip())
     if status:
         raise ValueError("The book did not build. The cause is printed above.")
     print(f"\nThe book is ready. Open {(site / 'index.html').as_uri()}")

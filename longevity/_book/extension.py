@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+import zmq
 from docutils import nodes
+from myst_nb.core.execute import inline
 from myst_nb.ext.eval import EvalRoleAny
 
 from .._bundled_files import DATA
@@ -69,6 +71,16 @@ class _RecordedEval(EvalRoleAny):
         return found, messages
 
 
+class _EncryptedClient(inline.ModifiedNotebookClient):
+    """Encrypts the line to the kernel, which otherwise complains at every chapter."""
+
+    def create_kernel_manager(self) -> Any:
+        manager: Any = super().create_kernel_manager()
+        if manager.has_trait("transport_encryption") and zmq.has("curve"):
+            manager.transport_encryption = "auto"
+        return manager
+
+
 def _page(app: Any, name: str, template: str, context: dict[str, Any], doctree: Any) -> None:
     if doctree and any('class="explorer"' in raw.astext() for raw in doctree.findall(nodes.raw)):
         app.add_js_file("plotly.min.js", loading_method="defer")
@@ -110,6 +122,7 @@ def _finish(app: Any, error: Exception | None) -> None:
 
 def setup(app: Any) -> dict[str, Any]:
     app.setup_extension("myst_nb")
+    inline.ModifiedNotebookClient = _EncryptedClient  # type: ignore[misc]
     app.add_role("eval", _RecordedEval(), override=True)
     app.connect("env-get-outdated", _outdated)
     app.connect("env-before-read-docs", _order)

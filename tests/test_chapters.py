@@ -1,0 +1,73 @@
+"""The chapters as source: their form, and what happens when the library or a setting changes."""
+
+import re
+import shutil
+import subprocess
+import sys
+
+import jupytext
+import nbformat
+import pytest
+from nbclient import execute
+from nbclient.exceptions import CellExecutionError
+
+from .conftest import CHAPTERS, ROOT
+
+NOTEBOOKS = [path for path in ROOT.glob("book/**/*.md") if "{code-cell}" in path.read_text("utf-8")]
+each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+
+
+def test_ruff_accepts_the_cells(tmp_path):
+    for path in NOTEBOOKS:
+        nbformat.write(jupytext.read(path), tmp_path / f"{path.stem}.ipynb")
+    command = [sys.executable, "-m", "ruff", "check", "--config", "pyproject.toml", "--no-cache"]
+    command += ["--line-length", "76", "--ignore", "ANN,B018", str(tmp_path)]
+    run = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_running_and_saving_leaves_no_noise(path):
+    notebook = jupytext.read(path)
+    notebook.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
+    for cell in notebook.cells:
+        cell.metadata.update(user_expressions=[], trusted=True)
+    assert jupytext.writes(notebook, "md:myst") == path.read_text("utf-8")
+
+
+@each_chapter
+def test_a_chapter_has_settings_and_solved_exercises(path):
+    text = path.read_text("utf-8")
+    solutions = re.findall(r"\{solution-start\}(.*?)\{solution-end\}", text, re.DOTALL)
+    assert text.count(":tags: [parameters]") == 1
+    assert 3 <= text.count(":::{exercise}") == len(solutions) <= 5
+    assert all("assert " in solution for solution in solutions)
+
+
+def test_a_wrong_formula_in_the_library_fails_a_chapter(tmp_path):
+    for folder in ("longevity", "data"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    model = tmp_path / "longevity/weon/_model.py"
+    right, wrong = "** polyval(x, self.beta)", "** (1.01 * polyval(x, self.beta))"
+    assert right in (source := model.read_text("utf-8"))
+    model.write_text(source.replace(right, wrong), "utf-8")
+    with pytest.raises(CellExecutionError, match="AssertionError"):
+        execute(jupytext.read(ROOT / "book/weon/model.md"), cwd=tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("chapter", "settings"),
+    [
+        ("weon/ultimate-limit", 'population, year = "JPN", 1985'),
+        ("weon/principle", 'population, year = "NOR", 2015'),
+        ("survival/hazard", 'year, sex = 1950, "female"'),
+        ("limit/own-data", f"path, sex = {str(ROOT / 'data/denmark-counts.csv')!r}, 'male'"),
+    ],
+    ids=["ultimate-limit", "principle", "hazard", "own-data"],
+)
+def test_a_reader_may_change_the_settings(chapter, settings):
+    notebook = jupytext.read(ROOT / f"book/{chapter}.md")
+    cell = next(cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", []))
+    cell.source += f"\n{settings}"
+    code = [cell for cell in execute(notebook).cells if cell.cell_type == "code"]
+    assert code[-1].execution_count == len(code)
