@@ -76,7 +76,7 @@ class _Table:
             note = f"<sup>{causes.index(row.cause) + 1}</sup>" if row.cause else ""
             printed = row.printed.replace(" to Infinity", " or more")
             body.append(
-                f"<tr{anchor}><td>{quantity} <small>{escape(row.where)}</small></td>"
+                f"<tr{anchor}><td>{quantity} <small>({escape(row.where)})</small></td>"
                 f"<td>{printed}</td><td>{_like(row.printed, row.here)}</td>"
                 f'<td><span class="verdict {row.verdict}">{row.verdict}</span>{note}</td></tr>'
             )

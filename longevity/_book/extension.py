@@ -5,6 +5,7 @@ import os
 import shutil
 import zipfile
 from importlib.resources import files
+from logging import getLogger
 from pathlib import Path
 from typing import Any
 
@@ -50,9 +51,8 @@ def _reading(app: Any, name: str, source: list[str]) -> None:
 
 def _warnings() -> int:
     """How many warnings Sphinx is holding back until all the pages are read."""
-    from logging import getLogger
-
-    return sum(len(getattr(handler, "buffer", ())) for handler in getLogger("sphinx").handlers)
+    held = [r for handler in getLogger("sphinx").handlers for r in getattr(handler, "buffer", ())]
+    return sum(getattr(record, "subtype", "") != "unknown_mime_type" for record in held)
 
 
 def _read(app: Any, doctree: Any) -> None:
@@ -122,7 +122,7 @@ def _finish(app: Any, error: Exception | None) -> None:
 
 def setup(app: Any) -> dict[str, Any]:
     app.setup_extension("myst_nb")
-    inline.ModifiedNotebookClient = _EncryptedClient  # type: ignore[misc]
+    inline.ModifiedNotebookClient = _EncryptedClient
     app.add_role("eval", _RecordedEval(), override=True)
     app.connect("env-get-outdated", _outdated)
     app.connect("env-before-read-docs", _order)
