@@ -255,3 +255,11 @@ def test_title_holders_dates(save, form):
 def test_title_holders_refused(save, old, new, message):
     with pytest.raises(ValueError, match=message):
         lg.read_titleholders(save(HOLDERS.replace(old, new)))
+
+
+@pytest.mark.parametrize("sex", ["female", "male"])
+def test_a_first_row_that_starts_with_words_is_no_header(tmp_path, sex):
+    path = tmp_path / "table.csv"
+    path.write_text(f"country,sex,year,age,qx\nA,{sex},1999,0,0.1\nA,{sex},1999,1,1\n")
+    table = lg.read_life_tables(path)
+    assert table.lx.tolist() == [100_000, 90_000] and set(table.sex) == {sex}

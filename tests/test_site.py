@@ -71,6 +71,9 @@ def test_a_page(page, address, site, name):
     for image in article.locator("img").all():
         assert len(image.get_attribute("alt").split()) > 5
     assert article.locator(".explorer").count() == article.locator(".js-plotly-plot").count()
+    for explorer in article.locator(".explorer").all():
+        box, slider = explorer.bounding_box(), explorer.locator(".slider-group").bounding_box()
+        assert slider["y"] + slider["height"] <= box["y"] + box["height"] + 1
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
     pages = {}

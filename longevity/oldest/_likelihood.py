@@ -85,8 +85,10 @@ def newton(surface: Surface, point: Array) -> tuple[Array, float, Array, bool]:
                 break
             curvature, axes = np.linalg.eigh(-hessian)
             step = axes @ (axes.T @ gradient / np.abs(curvature))
-            if gradient @ step < 1e-9:
-                return point, value, hessian, bool(curvature[0] > 1e-6)
+            gain = gradient @ step / 2
+            if gain < 1e-9 or (gain < 1e-4 and np.abs(step).max() < 1e-3):
+                peaked = bool(curvature[0] > 1e-6)  # this near, ℓ is its own parabola
+                return point + step * peaked, value + gain, hessian, peaked
             step /= max(1, abs(step[2]))
             for _ in range(30):
                 if (trial := surface(point + step))[0] > value:

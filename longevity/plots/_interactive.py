@@ -83,7 +83,7 @@ def explorer(
     ]
     layout: dict[str, Any] = {
         "height": 260 + 190 * len(panels),
-        "margin": {"l": 55, "r": 15, "t": 50, "b": 40},
+        "margin": {"l": 55, "r": 25, "t": 50, "b": 40},
         "font": {"color": INK, "size": 13},
         "dragmode": False,
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},

@@ -102,7 +102,7 @@ def _heading(text: str) -> tuple[str | None, str | None]:
 
 
 def is_header(row: Row, above: Row) -> bool:
-    if any(cell[:1].isdigit() for cell in row[:2]):
+    if any(cell[:1].isdigit() for cell in row[:2]) or any(map(parse_age, row)):
         return False
     roles = {_heading(cell)[0] for cell in row}
     sexes = {sex for role, sex in map(_heading, row) if not role}

@@ -3,24 +3,25 @@
 import subprocess
 import sys
 import tempfile
-from pathlib import Path
 
 import jupytext
-from nbclient import execute
+from nbclient import NotebookClient
 from nbformat.v4 import new_notebook
 
+from ..conftest import CHAPTERS
 from .timing import seconds
 
-ROOT = Path(__file__).parents[2]
+
+def run(notebook):
+    NotebookClient(notebook).execute(stderr=subprocess.DEVNULL)
 
 
 def main():
-    paths = sorted(path for path in ROOT.glob("book/*/*.md") if path.parent.name != "reference")
-    opening = next(cell for cell in jupytext.read(paths[0]).cells if cell.cell_type == "code")
-    for path in paths:
+    opening = next(cell for cell in jupytext.read(CHAPTERS[0]).cells if cell.cell_type == "code")
+    for path in CHAPTERS:
         empty, full = seconds(
-            lambda: execute(new_notebook(cells=[opening])),  # the imports alone
-            lambda path=path: execute(jupytext.read(path)),
+            lambda: run(new_notebook(cells=[opening])),  # the imports alone
+            lambda path=path: run(jupytext.read(path)),
             repeats=2,
         )
         print(f"{path.stem:24} {full:5.1f} s, empty {empty:.1f} s, ratio {full / empty:.1f}")
