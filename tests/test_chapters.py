@@ -13,7 +13,7 @@ from nbclient.exceptions import CellExecutionError
 
 from .conftest import CHAPTERS, ROOT
 
-NOTEBOOKS = [path for path in ROOT.glob("book/**/*.md") if "{code-cell}" in path.read_text("utf-8")]
+NOTEBOOKS = [ROOT / "book/index.md", *CHAPTERS, ROOT / "book/reference/scoreboard.md"]
 each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 
 

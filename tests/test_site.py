@@ -73,7 +73,8 @@ def test_a_page(page, address, site, name):
     assert article.locator(".explorer").count() == article.locator(".js-plotly-plot").count()
     for explorer in article.locator(".explorer").all():
         box, slider = explorer.bounding_box(), explorer.locator(".slider-group").bounding_box()
-        assert slider["y"] + slider["height"] <= box["y"] + box["height"] + 1
+        assert box["y"] < slider["y"] < box["y"] + box["height"] - slider["height"] + 1
+        assert 200 < slider["width"] < box["width"]
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
     pages = {}

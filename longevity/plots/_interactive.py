@@ -87,13 +87,18 @@ def explorer(
         "font": {"color": INK, "size": 13},
         "dragmode": False,
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
-        "xaxis": {"title": {"text": x[0]}, "range": x[1:], "anchor": "free", "position": 0},
+        "xaxis": {
+            "title": {"text": x[0], "standoff": 4},
+            "range": x[1:],
+            "anchor": "free",
+            "position": 0,
+        },
         "sliders": [
             {
                 "steps": moves,
                 "active": list(steps).index(first),
                 "currentvalue": {"prefix": f"{slider}: "},
-                "pad": {"t": 55},
+                "pad": {"t": 75 if len(choices) > 1 else 55},
             }
         ],
     }
@@ -107,10 +112,11 @@ def explorer(
         }
     if len(choices) > 1:
         buttons = [
-            {"label": c, "method": "restyle", "args": [{"visible": shown(c)}]} for c in choices
+            {"label": c, "method": "restyle", "args": [{"visible": shown(c)}]}
+            for c in [choices[0], *sorted(choices[1:])]
         ]
         menu = {"buttons": buttons, "x": 1, "y": 0, "yanchor": "top", "direction": "up"}
-        layout["updatemenus"] = [menu | {"pad": {"t": 48}, "bgcolor": "white"}]
+        layout["updatemenus"] = [menu | {"pad": {"t": 52}, "bgcolor": "white"}]
     figure = {
         "data": data,
         "layout": layout,

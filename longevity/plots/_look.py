@@ -155,10 +155,12 @@ def year_colours(ax: Any, first: int, last: int) -> Callable[[float], Any]:
 def drawn_from(fig: Figure, *sources: str | pd.DataFrame) -> None:
     """Say under a figure what it was drawn from: phrases, and frames of ``datasets.observed``."""
     parts = [source for source in sources if isinstance(source, str)]
+    seen: dict[str, list[str]] = {}
     for points in sources:
         if isinstance(points, pd.DataFrame) and len(points):
             name = NAMES.get(points["population"].iat[0], points["population"].iat[0])
             kind = "life tables, smoothed at old ages" if points["smoothed"].any() else "counts"
-            parts.append(f"observed data for {name} (HMD {kind})")
+            seen.setdefault(kind, []).append(name)
+    parts += [f"observed data for {', '.join(names)} (HMD {kind})" for kind, names in seen.items()]
     text = textwrap.fill(f"Drawn from {'; '.join(parts)}.", int(fig.get_figwidth() * 16))
     fig.supxlabel(text, x=0.01, ha="left", size=8, color="#666666", parse_math=False)
