@@ -9,6 +9,7 @@ import pandas as pd
 from .._arrays import Array, floats
 
 _EPOCH, _YEAR = np.datetime64("2000-01-01"), np.timedelta64(31_556_952, "s")
+_TRIPLE = pd.Index(["time", "age", "successor"])
 
 
 def decimal_year(date: Any) -> Array:
@@ -57,4 +58,4 @@ def triples(holders: pd.DataFrame) -> tuple[Array, Array, Array]:
 def successions(holders: pd.DataFrame) -> pd.DataFrame:
     """For each death with a known successor: its ``time``, the ``age`` at death, and the
     ``successor``'s age. ``holders`` has born and died, as dates or as decimal years."""
-    return pd.DataFrame(dict(zip(["time", "age", "successor"], triples(holders))))
+    return pd.DataFrame(np.array(triples(holders)).T, columns=_TRIPLE.copy())

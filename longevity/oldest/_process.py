@@ -15,13 +15,16 @@ from .._arrays import Array, Seed, floats, integrate
 from ..laws import Law
 from ._history import decimal_year, triples
 
+_DATES = pd.Index(["born", "died"])  # made once: it costs as much as a short simulation
+
 
 def _horizon(alive: Callable[[Array], Array], start: float) -> float:
     """The age beyond which the expected number alive is below 1e-30."""
     ages = start + np.r_[0, 2.0 ** np.arange(-10, 12, 0.25)]
     for _ in range(5):
         with np.errstate(all="ignore"):
-            counted = np.flatnonzero(alive(ages) > 1e-30)
+            expected = alive(ages)
+        counted = np.flatnonzero(expected > 1e-30)
         last = counted[-1] if counted.size else 0
         if last == len(ages) - 1:
             raise ValueError(
@@ -29,6 +32,8 @@ def _horizon(alive: Callable[[Array], Array], start: float) -> float:
                 "not well defined. Is the law defective? Say what happens past its last age."
             )
         ages = np.linspace(ages[last], ages[last + 1], 65)
+        if expected[last] < 1e-20:  # a smooth tail: only a sudden end must be found exactly
+            break
     return float(ages[-1])
 
 
@@ -194,5 +199,5 @@ class Process:
             lived = np.maximum(vacant[vacant < last] - between, 0)
             if np.all(self.alive(between + lived, entry + lived) <= depth):
                 died[died > last] = np.nan
-                return pd.DataFrame({"born": entered - entry, "died": died})
+                return pd.DataFrame(np.array([entered - entry, died]).T, columns=_DATES.copy())
             drawn, depth = depth, 2 * depth

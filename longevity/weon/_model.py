@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.polynomial.polynomial import polyder, polyval
 from numpy.typing import ArrayLike
+from scipy.optimize import brentq
 from scipy.optimize.elementwise import find_root
 
 from .._arrays import Array, floats
@@ -39,6 +40,10 @@ def _first_fall(
     step = falls.argmax(axis=0)[which]
     ends = ages[step, which], ages[step + 1, which]
     found = np.full(len(alpha), np.inf)
+    if len(which) < 2:  # setting up a search on arrays costs more than one root does
+        for one, *pair in zip(which, *ends):
+            found[one] = brentq(function, *pair, args=(alpha[one], beta[:, one]), rtol=1e-12)
+        return found
     found[which] = find_root(
         lambda x, scale, *coefficients: function(x, scale, np.array(coefficients)),
         (np.minimum(*ends), np.maximum(*ends)),
