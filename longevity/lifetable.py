@@ -159,20 +159,20 @@ def _kannisto(deaths: Array, exposure: Array) -> Array:
     with np.errstate(all="ignore"):
         crude = deaths.sum(axis=1) / exposure.sum(axis=1)
         level = logit(np.minimum(crude, 0.7)) - 0.1 * (exposure @ x) / exposure.sum(axis=1)
-        slope, todo = np.full(len(level), 0.1), np.arange(len(level))
+        slope, moving = np.full(len(level), 0.1), np.arange(len(level))
         for _ in range(200):
-            mu = expit(level[todo, None] + slope[todo, None] * x)
-            expected = exposure[todo] * mu
-            g0, g1, _ = (((deaths[todo] - expected) * (1 - mu)) @ powers).T
+            mu = expit(level[moving, None] + slope[moving, None] * x)
+            expected = exposure[moving] * mu
+            g0, g1, _ = (((deaths[moving] - expected) * (1 - mu)) @ powers).T
             i0, i1, i2 = ((expected * (1 - mu) ** 2) @ powers).T
             step = np.array([i2 * g0 - i1 * g1, i0 * g1 - i1 * g0]) / (i0 * i2 - i1**2)
             size = np.abs(step[0]) + 10 * np.abs(step[1])
-            level[todo] += step[0] / np.maximum(size, 1)
-            slope[todo] += step[1] / np.maximum(size, 1)
-            todo = todo[size > 1e-7]
-            if not todo.size:
+            level[moving] += step[0] / np.maximum(size, 1)
+            slope[moving] += step[1] / np.maximum(size, 1)
+            moving = moving[size > 1e-7]
+            if not moving.size:
                 break
-    level[todo] = np.nan
+    level[moving] = np.nan
     return expit(level[:, None] + slope[:, None] * x)
 
 

@@ -14,7 +14,6 @@ from nbclient.exceptions import CellExecutionError
 from .conftest import CHAPTERS, ROOT
 
 NOTEBOOKS = [ROOT / "book/index.md", *CHAPTERS, ROOT / "book/reference/scoreboard.md"]
-each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 
 
 def test_ruff_accepts_the_cells(tmp_path):
@@ -35,7 +34,7 @@ def test_running_and_saving_leaves_no_noise(path):
     assert jupytext.writes(notebook, "md:myst") == path.read_text("utf-8")
 
 
-@each_chapter
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 def test_a_chapter_has_settings_and_solved_exercises(path):
     text = path.read_text("utf-8")
     solutions = re.findall(r"\{solution-start\}(.*?)\{solution-end\}", text, re.DOTALL)

@@ -1,4 +1,3 @@
-import ast
 import re
 
 import pytest
@@ -56,7 +55,7 @@ def test_the_ledger_agrees_with_the_printed_tables():
     for row in datasets.printed("kiss").itertuples():
         for name in ("alpha", "K", "gamma", "log_likelihood"):
             value = printed[f"kiss-{name}-{row.b}-{row.entry_age}"]
-            assert ast.literal_eval(value) == pytest.approx(getattr(row, name), rel=1e-12)
+            assert float(value) == pytest.approx(getattr(row, name), rel=1e-12)
 
 
 def test_every_claim_is_checked_in_its_chapter(site):

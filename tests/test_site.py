@@ -2,7 +2,7 @@
 
 import shutil
 import threading
-from functools import partial
+from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote, urldefrag
 
@@ -15,6 +15,11 @@ CHROMIUM = next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
 )
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium on the PATH")
+
+
+@cache
+def text_of(path):
+    return path.read_text("utf-8")
 
 
 class Quiet(SimpleHTTPRequestHandler):
@@ -77,14 +82,12 @@ def test_a_page(page, address, site, name):
         assert 200 < slider["width"] < box["width"]
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
-    pages = {}
     for link in set(page.eval_on_selector_all("a[href]", "links => links.map(a => a.href)")):
         if link.startswith(address):
             file, anchor = map(unquote, urldefrag(link.removeprefix(address)))
             assert (site / file).is_file(), link
             if anchor:
-                text = pages.get(file) or pages.setdefault(file, (site / file).read_text("utf-8"))
-                assert f'id="{anchor}"' in text, link
+                assert f'id="{anchor}"' in text_of(site / file), link
     if name in [f"book/{path.parent.name}/{path.stem}" for path in CHAPTERS]:
         assert page.locator(f"a[href$='_sources/{name}.ipynb']").count() == 1
 

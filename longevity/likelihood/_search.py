@@ -82,17 +82,15 @@ def starting_point(
     law: type[Law], data: Data, fixed: Mapping[str, float], start: Mapping[str, float]
 ) -> tuple[Space, Array]:
     """Coordinates for the law, and a point that roughly matches the crude rates."""
-    age, rate, deaths = data.crude()
+    age, rate, deaths = crude = data.crude()
 
     def misfit(candidate: Law) -> Array:
         return np.sqrt(deaths) * np.log(candidate.hazard(age) / rate)
 
-    guess = law.guess(age, rate, deaths)
-    if guess is None and {*start, *fixed} == set(parameters(law)):
-        guess = {}
-    guesses = [guess] if guess is not None else _scatter(law, {**start, **fixed}, misfit, data)
+    guess, given = law.guess(age, rate, deaths), {**start, **fixed}
+    guesses = [guess] if guess is not None else _scatter(law, given, misfit, *crude)
     found = []
-    for values in ({**guess, **start, **fixed} for guess in guesses):
+    for values in ({**guess, **given} for guess in guesses):
         space = Space(law, fixed, {name: _unit(law, values, name, age) for name in law.signed})
         point = space.point_of(values)
         found.append((space, point))
@@ -112,12 +110,18 @@ def feasible(space: Space, data: Data, point: Array) -> Array:
 
 
 def _scatter(
-    law: type[Law], given: Mapping[str, float], misfit: Callable[[Law], Array], data: Data
+    law: type[Law],
+    given: Mapping[str, float],
+    misfit: Callable[[Law], Array],
+    age: Array,
+    rate: Array,
+    deaths: Array,
 ) -> list[dict[str, float]]:
     """For a law that offers no guess: the best of many points, around the sizes that
     parameters tend to have (a pure number, an age, a slope, a rate, a rate at birth)."""
     names, random = parameters(law), np.random.default_rng(0)
-    age, rate, deaths = data.crude()
+    if given.keys() == set(names):
+        return [dict(given)]
     old, low, unit = age.max(), rate.min(), np.sqrt(deaths / deaths.sum())
     sizes = [0.2, 1, 8, old, old / 10, 8 / old, 80 / old, old**-2, low, low / 500, rate.max()]
     draws = random.choice(sizes, (1000 * len(names), len(names)))
