@@ -8,6 +8,7 @@ from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
 from ._arrays import Array, floats, integrate
+from ._input import columns
 from .estimators import rates_from_deaths, rates_from_living
 from .laws import Gompertz
 from .laws._base import Law, as_age
@@ -47,8 +48,8 @@ def fit_deaths(age: ArrayLike, deaths: ArrayLike) -> Fit:
     A free total leaves only the shares of the listed ages, so this is the likelihood of
     lives that are truncated at both ends of the list.
     """
-    x = floats(age)
-    return fit_lives(Gompertz, x, died_by=x + 1, entry=x.min(), cutoff=x.max() + 1, weights=deaths)
+    x, count = columns(age=age, deaths=deaths)
+    return fit_lives(Gompertz, x, died_by=x + 1, entry=x.min(), cutoff=x.max() + 1, weights=count)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +82,7 @@ def splice(yearly: ArrayLike, tail: Gompertz, points: pd.DataFrame, *, scatter: 
     free coefficient is fitted by weighted least squares to the ``points`` (a frame from `rates`).
     A point's variance is its own plus ``scatter`` squared, for the differences between sources.
     """
-    table = floats(yearly)
+    (table,) = columns(yearly=yearly)
     if len(table) <= _LEAVE:
         raise ValueError(f"yearly must hold a rate for each age from 0 to {_LEAVE}.")
     below, above = np.log(table[_LEAVE - 1 : _LEAVE + 1])

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from ._arrays import Array, Mask, floats, listing, refuse
+from ._arrays import Array, Mask, floats, listing
+from ._input import refuse
 from ._tables import KEYS, Layout, describe, group_numbers
 
 __all__ = ["from_counts"]

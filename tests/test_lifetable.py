@@ -25,7 +25,7 @@ def test_smoothing_starts_where_either_sex_has_100_deaths():
     women = danes.query("sex == 'female'").set_index("age")
     mx = lg.lifetable.from_counts(danes).query("sex == 'female'").set_index("age").mx
     old = women.loc[80:98]
-    law = lg.fit_rates(lg.laws.Kannisto, old.index, old.deaths, old.exposure).law
+    law = lg.fit_rates(lg.laws.Kannisto, old.index, old.deaths, old.exposure, midpoint=True).law
     raw = women.deaths / women.exposure
     assert_allclose(mx[:start], raw[:start])
     assert_allclose(mx.loc[start:98], law.hazard(np.arange(start, 99) + 0.5), rtol=1e-4)

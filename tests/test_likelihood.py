@@ -23,14 +23,14 @@ def women():
 
 
 def test_rates_against_a_poisson_regression(women):
-    fit = lg.fit_rates(laws.Gompertz, women.age, women.deaths, women.exposure)
+    fit = lg.fit_rates(laws.Gompertz, women.age, women.deaths, women.exposure, midpoint=True)
     design = sm.add_constant(women.age.to_numpy() + 0.5)
     glm = sm.GLM(women.deaths, design, sm.families.Poisson(), exposure=women.exposure).fit()
-    assert_allclose([np.log(fit.params.a), fit.params.b], glm.params, rtol=1e-5)
-    assert_allclose([fit.se.a / fit.params.a, fit.se.b], glm.bse, rtol=1e-4)
+    assert_allclose([np.log(fit.params["a"]), fit.params["b"]], glm.params, rtol=1e-5)
+    assert_allclose([fit.se["a"] / fit.params["a"], fit.se["b"]], glm.bse, rtol=1e-4)
     assert_allclose([fit.log_likelihood, fit.aic], [glm.llf, glm.aic], rtol=1e-8)
     expected = glm.get_prediction([[1, 110]], exposure=[1]).conf_int()
-    assert_allclose(fit.band(110)[["lower", "upper"]], expected, rtol=1e-4)
+    assert_allclose(fit.band(110, method="delta")[["lower", "upper"]], expected, rtol=1e-4)
 
 
 def test_counts_against_a_binomial_regression():
@@ -39,7 +39,7 @@ def test_counts_against_a_binomial_regression():
     family = sm.families.Binomial(sm.families.links.CLogLog())
     outcomes = np.c_[rows.deaths, rows.alive - rows.deaths]
     glm = sm.GLM(outcomes, sm.add_constant(rows.age.to_numpy()), family).fit()
-    assert_allclose([fit.params.b, fit.log_likelihood], [glm.params[1], glm.llf], rtol=1e-4)
+    assert_allclose([fit.params["b"], fit.log_likelihood], [glm.params[1], glm.llf], rtol=1e-4)
 
 
 def test_censored_lives_against_scipy():
@@ -78,7 +78,7 @@ def test_weights_repeat_rows():
 def test_each_law_recovers_its_parameters(law, door):
     random, age = np.random.default_rng(3), np.arange(105.0)
     if door == "rates":
-        fitter, data = lg.fit_rates, (age, random.poisson(1e5 * law.hazard(age + 0.5)), 1e5)
+        fitter, data = lg.fit_rates, (age, random.poisson(1e5 * law.central_rate(age)), 1e5)
     elif door == "counts":
         deaths = random.binomial(10**5, 1 - law.survival(age + 1) / law.survival(age))
         fitter, data = lg.fit_counts, (age, 10**5, deaths)
@@ -95,7 +95,7 @@ def test_intervals_cover_95_percent():
     for seed in range(runs):
         fit = lg.fit_lives(laws.Gompertz, TRUE.sample(80, seed=seed, entry=60), entry=60)
         (low, high), band = fit.interval("b"), fit.band(90, "survival").iloc[0]
-        wald = abs(fit.params.b - TRUE.b) < 1.96 * fit.se.b
+        wald = abs(fit.params["b"] - TRUE.b) < 1.96 * fit.se["b"]
         hits += [low < TRUE.b < high, wald, band.lower < TRUE.survival(90) < band.upper]
     assert (abs(hits / runs - 0.95) < 3 * np.sqrt(0.95 * 0.05 / runs)).all()
 
@@ -138,9 +138,9 @@ def test_five_lives_with_one_death(law):
     ids=["narrow", "zero deaths", "rates above 1"],
 )
 def test_awkward_rates(age, deaths, exposure):
-    fit = lg.fit_rates(laws.Gompertz, age, deaths, exposure)
+    fit = lg.fit_rates(laws.Gompertz, age, deaths, exposure, midpoint=True)
     glm = sm.GLM(deaths, sm.add_constant(np.array(age)), sm.families.Poisson(), exposure=exposure)
-    assert fit.params.b == pytest.approx(glm.fit().params[1], rel=1e-3)
+    assert fit.params["b"] == pytest.approx(glm.fit().params[1], rel=1e-3)
 
 
 def test_a_law_of_your_own_needs_no_guess(women):
@@ -180,8 +180,8 @@ def test_fixed_parameters_and_the_ratio_test(women):
         lg.fit_rates(laws.Gompertz, *data, fixed={"b": 0}),
         lg.fit_rates(laws.Gompertz, *data),
     )
-    assert flat.params.a == pytest.approx(women.deaths.sum() / women.exposure.sum(), rel=1e-5)
-    assert np.isnan(flat.se.b) and "Held fixed: b" in repr(flat.summary())
+    assert flat.params["a"] == pytest.approx(women.deaths.sum() / women.exposure.sum(), rel=1e-5)
+    assert np.isnan(flat.se["b"]) and "Held fixed: b" in repr(flat.summary())
     assert "<table" in flat.summary()._repr_html_()
     edge = lg.fit_rates(laws.Gompertz, *data, fixed={"b": free.interval("b")[1]})
     assert free.test_against(edge).p_value == pytest.approx(0.05, rel=1e-3)
@@ -198,7 +198,7 @@ def test_a_boundary_is_reported():
     deaths = np.round(1e4 * (TRUE.hazard(AGES + 0.5) - 2e-3))
     with pytest.warns(UserWarning, match="boundary c = 0"):
         fit = lg.fit_rates(laws.Makeham, AGES, deaths, 1e4)
-    assert fit.boundary == ("c",) and fit.params.c == 0
+    assert fit.boundary == ("c",) and fit.params["c"] == 0
     low, high = fit.interval("c")
     held = lg.fit_rates(laws.Makeham, AGES, deaths, 1e4, fixed={"c": high})
     assert low == 0 and fit.log_likelihood - held.log_likelihood == pytest.approx(1.92, abs=0.01)

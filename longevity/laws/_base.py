@@ -1,5 +1,6 @@
 """What follows from a hazard, derived once for every law."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import fields
 from typing import ClassVar
@@ -9,14 +10,29 @@ from numpy.typing import ArrayLike
 from scipy.integrate import quad
 from scipy.optimize.elementwise import find_root
 
-from .._arrays import Array, Seed, floats, integrate
+from .._arrays import Array, Rule, Seed, floats, integrate
 
 # Ages that suit any unit of time: halving toward 0, and 4% apart where lives are lived.
 _KNOTS = np.r_[0, 2.0 ** np.r_[-120:-4, np.arange(-4, 22, 1 / 16), 22:200]]
 
+_IN_ONE_PIECE = Rule.cut_at([0, 1])
+_FINE_AT_THE_START = Rule.cut_at([0, *4.0 ** np.arange(-10, -1), *np.arange(1, 9) / 8])
+
+# What a law may work out by a formula of its own, which holds for its own hazard only.
+_SHORTCUTS = [
+    "cumulative_hazard",
+    "expectation",
+    "_expectation",
+    "_age_at",
+    "_risk_and_time",
+    "_shifted",
+]
+
+Values = dict[str, float]
+
 
 def as_age(age: ArrayLike) -> Array:
-    ages = floats(age)
+    ages = floats(age, "age")
     if (ages < 0).any():
         raise ValueError(f"An age cannot be negative, but one is {ages.min():g}.")
     return ages
@@ -42,19 +58,34 @@ class Law(ABC):
     signed: ClassVar[tuple[str, ...]] = ()
     nonnegative: ClassVar[tuple[str, ...]] = ()
 
+    # What a fit needs to know of some laws.
+    _ranges: ClassVar[dict[str, tuple[float, float]]] = {}  # where to look for a parameter
+    _unbounded_below: ClassVar[str] = ""  # below this parameter's range the likelihood blows up
+    _needs_years: ClassVar[bool] = False  # in another unit of time the formula is another law
+
+    def __init_subclass__(cls) -> None:
+        """One who changes the hazard of a law of ours must not inherit that law's formulas."""
+        if "hazard" in vars(cls):
+            for name in _SHORTCUTS:
+                if getattr(cls, name).__module__.startswith(__package__) and name not in vars(cls):
+                    setattr(cls, name, vars(Law)[name])
+
     def __post_init__(self) -> None:
         for field in fields(self):  # type: ignore[arg-type]
-            value = floats(getattr(self, field.name))
-            if field.name in self.signed:
-                fine, rule = np.isfinite(value), "finite"
-            elif field.name in self.nonnegative:
-                fine, rule = (value >= 0) & (value < np.inf), "finite and not negative"
-            else:
-                fine, rule = (value > 0) & (value < np.inf), "finite and positive"
-            if not fine.all():
-                raise ValueError(
-                    f"{type(self).__name__}: {field.name} must be {rule}, but it is {value}."
-                )
+            value = getattr(self, field.name)
+            if isinstance(value, float) and 0 < value < math.inf:
+                continue  # the usual case, which a fit meets thousands of times
+            self._check(field.name, floats(value, field.name))
+
+    def _check(self, name: str, value: Array) -> None:
+        if name in self.signed:
+            fine, rule = np.isfinite(value), "finite"
+        elif name in self.nonnegative:
+            fine, rule = (value >= 0) & (value < np.inf), "finite and not negative"
+        else:
+            fine, rule = (value > 0) & (value < np.inf), "finite and positive"
+        if not fine.all():
+            raise ValueError(f"{type(self).__name__}: {name} must be {rule}, but it is {value}.")
 
     @abstractmethod
     def hazard(self, age: ArrayLike) -> Array:
@@ -85,6 +116,28 @@ class Law(ABC):
             survival = self.survival(age)
             return np.where(survival == 0, 0.0, self.hazard(age) * survival)[()]
 
+    def central_rate(self, age: ArrayLike, width: ArrayLike = 1.0) -> Array:
+        """m = (S(x) − S(x + w)) / ∫S, the deaths per unit of exposure in an interval of age.
+
+        Times the exposure, it is the number of deaths that the law expects.
+
+        >>> from longevity.laws import Gompertz
+        >>> law = Gompertz(a=3e-5, b=0.1)
+        >>> print(f"{law.central_rate(90, width=10):.3f} against {law.hazard(95):.3f}")
+        0.319 against 0.401
+        """
+        ages, widths = np.broadcast_arrays(as_age(age), floats(width, "width"))
+        if ((widths < 0) | np.isinf(widths)).any():
+            raise ValueError("The width must be finite and not negative.")
+        start, span = ages.ravel(), widths.ravel()
+        with np.errstate(all="ignore"):
+            risk, time = self._risk_and_time(start, span)
+            rate = -np.expm1(-risk) / time
+            instant = span <= 1e-7 * start  # too short for H to tell its ends apart
+            if instant.any():
+                rate[instant] = self.hazard((start + span / 2)[instant])
+        return rate.reshape(ages.shape)[()]
+
     def quantile(self, share: ArrayLike) -> Array:
         """The age by which that share has died; infinite if it never does."""
         shares = floats(share)
@@ -105,9 +158,34 @@ class Law(ABC):
         return np.vectorize(self._expectation, otypes=[float])(as_age(age))[()]
 
     @classmethod
-    def guess(cls, age: Array, rate: Array, deaths: Array) -> dict[str, float] | None:
+    def guess(cls, age: Array, rate: Array, deaths: Array) -> Values | None:
         """Rough parameters from crude rates, to start a fit. With none, the fit searches."""
         return None
+
+    @classmethod
+    def _guesses(cls, age: Array, rate: Array, deaths: Array) -> list[Values]:
+        """Every start worth trying. A law whose likelihood has several peaks offers several."""
+        guess = cls.guess(age, rate, deaths)
+        return [] if guess is None else [guess]
+
+    @classmethod
+    def _shifted(cls, values: Values, by: float) -> Values | None:
+        """The parameters of the hazard x → μ(x + by), if that is always a law of this kind."""
+        return None
+
+    def _risk_and_time(self, start: Array, width: Array) -> tuple[Array, Array]:
+        """For one who enters each interval: the hazard summed over it, and the mean time in it."""
+        risk, time = self._by_quadrature(start, width, _IN_ONE_PIECE)
+        steep = (start < width) | (risk > 2)  # near birth, or where few get through
+        if steep.any():
+            _, time[steep] = self._by_quadrature(start[steep], width[steep], _FINE_AT_THE_START)
+        return risk, time
+
+    def _by_quadrature(self, start: Array, width: Array, rule: Rule) -> tuple[Array, Array]:
+        ages = start + width * np.concatenate([[0], rule.nodes, [1]])[:, None]
+        spent = self.cumulative_hazard(ages.ravel()).reshape(ages.shape)
+        at_nodes, at_end = spent[1:-1] - spent[0], spent[-1] - spent[0]
+        return at_end, width * (rule.weights @ np.exp(-at_nodes))
 
     def _expectation(self, age: float) -> float:
         spent = float(self.cumulative_hazard(age))

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.special import exprel
 
 from .._arrays import Array, floats
-from ._base import Law, as_age, log_line, rising_line
+from ._base import Law, Values, as_age, log_line, rising_line
 
 
 def log1p_ratio(x: Array) -> Array:
@@ -67,6 +67,10 @@ class Gompertz(Law):
     def guess(cls, age: Array, rate: Array, deaths: Array) -> dict[str, float]:
         return dict(zip("ab", log_line(age, rate, deaths)))
 
+    @classmethod
+    def _shifted(cls, values: Values, by: float) -> Values:
+        return values | {"a": values["a"] * np.exp(values["b"] * by)}
+
 
 @dataclass(frozen=True)
 class Makeham(Law):
@@ -89,6 +93,10 @@ class Makeham(Law):
         c = rate.min() / 2
         a, b = rising_line(age, rate - c, deaths)
         return {"a": a, "b": b, "c": c}
+
+    @classmethod
+    def _shifted(cls, values: Values, by: float) -> Values:
+        return Gompertz._shifted(values, by)
 
 
 @dataclass(frozen=True)
@@ -136,24 +144,50 @@ class LogQuadratic(Law):
     def guess(cls, age: Array, rate: Array, deaths: Array) -> dict[str, float]:
         return Gompertz.guess(age, rate, deaths) | {"c": 0.0}
 
+    @classmethod
+    def _shifted(cls, values: Values, by: float) -> Values:
+        a, b, c = values["a"], values["b"], values["c"]
+        return {"a": a * np.exp(b * by + c * by**2), "b": b + 2 * c * by, "c": c}
+
 
 @dataclass(frozen=True)
 class GeneralizedPareto(Law):
     """The law of extreme-value theory: μ(x) = 1 / (scale + shape·x).
 
     x is the time lived past a threshold, which you subtract first. With a negative shape
-    nobody passes x = −scale/shape.
+    nobody passes x = −scale/shape. A fit keeps the shape at −1 or more, since below that the
+    likelihood of exact ages has no upper bound.
+
+    If the ages of a fit start late instead, it finds the same shape and hazard. With a positive
+    shape the scale may then be negative: such a law has no survival from 0, and a hazard only
+    past −scale/shape.
     """
 
     scale: float
     shape: float
     signed = ("shape",)
+    _ranges = {"shape": (-1.0, np.inf)}
+    _unbounded_below = "shape"
+
+    def _check(self, name: str, value: Array) -> None:
+        starts_late = name == "scale" and np.all(np.isfinite(value) & (floats(self.shape) > 0))
+        if not starts_late:
+            super()._check(name, value)
+
+    def _must_reach(self, age: ArrayLike) -> None:
+        if np.any((self.scale <= 0) & (self.scale + self.shape * as_age(age) <= 0)):
+            raise ValueError(
+                f"{self} has a scale that is not positive, so it does not reach back to age 0. "
+                "Count the ages from the threshold."
+            )
 
     def hazard(self, age: ArrayLike) -> Array:
+        self._must_reach(age)
         with np.errstate(divide="ignore"):
             return 1 / np.maximum(self.scale + self.shape * as_age(age), 0)
 
     def cumulative_hazard(self, age: ArrayLike) -> Array:
+        self._must_reach(0)
         x = np.minimum(as_age(age), 1e150) / self.scale
         return x * log1p_ratio(self.shape * x)
 
@@ -162,6 +196,7 @@ class GeneralizedPareto(Law):
             return floats(1 / self.hazard(age) / np.maximum(1 - self.shape, 0))[()]
 
     def _age_at(self, level: Array) -> Array:
+        self._must_reach(0)
         h = np.minimum(level, 1e150)
         with np.errstate(over="ignore"):
             age = self.scale * h * exprel(self.shape * h)
@@ -170,3 +205,13 @@ class GeneralizedPareto(Law):
     @classmethod
     def guess(cls, age: Array, rate: Array, deaths: Array) -> dict[str, float]:
         return {"scale": 1 / Exponential.guess(age, rate, deaths)["rate"], "shape": 0.0}
+
+    @classmethod
+    def _shifted(cls, values: Values, by: float) -> Values:
+        return values | {"scale": values["scale"] + values["shape"] * by}
+
+    def _risk_and_time(self, start: Array, width: Array) -> tuple[Array, Array]:
+        """In closed form, since quadrature is poor in the interval that holds the end point."""
+        scale = 1 / self.hazard(start)
+        risk = np.minimum(width / scale * log1p_ratio(self.shape * width / scale), 1e150)
+        return risk, scale * risk * exprel((self.shape - 1) * risk)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.special import expit, exprel
 
 from .._arrays import Array
-from ._base import Law, as_age, rising_line
+from ._base import Law, Values, as_age, rising_line
 from ._classical import Gompertz, Makeham
 
 
@@ -120,16 +120,21 @@ class Beard(Law):
         a, b = rising_line(age, rate, deaths)
         return {"a": a, "b": b, "k": 1 / (3 * rate.max())}
 
+    @classmethod
+    def _shifted(cls, values: Values, by: float) -> Values:
+        return Gompertz._shifted(values, by)
+
 
 @dataclass(frozen=True)
 class Kannisto(Law):
     """The logistic law with its plateau at 1: μ(x) = a·exp(bx) / (1 + a·exp(bx)).
 
-    The plateau is one death per unit of time, so this law makes sense for ages in years.
+    The plateau is one death per unit of time, so this law is for ages in years.
     """
 
     a: float
     b: float
+    _needs_years = True
 
     def hazard(self, age: ArrayLike) -> Array:
         return expit(np.log(self.a) + self.b * as_age(age))
@@ -143,3 +148,7 @@ class Kannisto(Law):
     @classmethod
     def guess(cls, age: Array, rate: Array, deaths: Array) -> dict[str, float]:
         return dict(zip("ab", rising_line(age, rate / (1 - np.minimum(rate, 0.9)), deaths)))
+
+    @classmethod
+    def _shifted(cls, values: Values, by: float) -> Values:
+        return Gompertz._shifted(values, by)

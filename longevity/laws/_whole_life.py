@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import gamma, gammainc, ndtr
 
 from .._arrays import Array
-from ._base import Law, as_age, rising_line
+from ._base import Law, Values, as_age, rising_line
 from ._classical import Gompertz, Makeham
 
 
@@ -47,7 +48,22 @@ class HeligmanPollard(Law):
     μ(x) = A^((x + B)^C) + D·exp(−E·ln²(x/F)) + G·H^x
 
     Heligman and Pollard gave this expression for the yearly odds of dying, q/(1 − q).
-    Here it is the hazard, so G and H differ somewhat from values fitted to the odds.
+    Here it is the hazard, so G and H differ somewhat from values fitted to the odds. Ages are
+    in years.
+
+    Left free, the hump wanders off to mend the fit in old age. So a fit keeps each parameter
+    within a range, and says if it ends on the edge of one.
+
+    = ===================================== ===============
+    A about the hazard at age 1             1e-6 to 0.5
+    B a shift of age, in years              1e-4 to 2
+    C how fast the risk of childhood falls  0.01 to 1
+    D the height of the hump                1e-6 to 0.1
+    E its narrowness                        0.5 to 100
+    F its age                               15 to 50
+    G the senescent hazard at birth         1e-9 to 0.01
+    H its yearly factor                     1.01 to 1.3
+    = ===================================== ===============
     """
 
     A: float
@@ -59,6 +75,17 @@ class HeligmanPollard(Law):
     G: float
     H: float
     nonnegative = ("B",)
+    _needs_years = True
+    _ranges = {
+        "A": (1e-6, 0.5),
+        "B": (1e-4, 2.0),
+        "C": (0.01, 1.0),
+        "D": (1e-6, 0.1),
+        "E": (0.5, 100.0),
+        "F": (15.0, 50.0),
+        "G": (1e-9, 0.01),
+        "H": (1.01, 1.3),
+    }
 
     def hazard(self, age: ArrayLike) -> Array:
         x = as_age(age)
@@ -66,11 +93,35 @@ class HeligmanPollard(Law):
             hump = self.D * np.exp(-self.E * np.log(x / self.F) ** 2)
             return self.A ** ((x + self.B) ** self.C) + hump + self.G * self.H**x
 
+    def cumulative_hazard(self, age: ArrayLike) -> Array:
+        if np.any((self.A > 0.9) | (self.C < 0.01) | (self.E < 0.01)):  # the formulas overflow
+            return super().cumulative_hazard(age)
+        x = as_age(age)
+        ageing = Gompertz(self.G, np.log(self.H)).cumulative_hazard(x)
+        return self._childhood_until(x) + self._hump_until(x) + ageing
+
+    def _childhood_until(self, x: Array) -> Array:
+        """In the variable u = k·(x + B)^C, with k = −ln A, the integrand is a gamma density."""
+        k, order = -np.log(self.A), 1 / self.C
+        share = gammainc(order, k * (x + self.B) ** self.C) - gammainc(order, k * self.B**self.C)
+        return gamma(1 + order) / k**order * share
+
+    def _hump_until(self, x: Array) -> Array:
+        """In the variable ln(x/F), the integrand is a normal density."""
+        variance = 1 / (2 * self.E)
+        whole = self.D * self.F * np.sqrt(2 * np.pi * variance) * np.exp(variance / 2)
+        with np.errstate(divide="ignore"):
+            return whole * ndtr((np.log(x / self.F) - variance) / np.sqrt(variance))
+
     @classmethod
     def guess(cls, age: Array, rate: Array, deaths: Array) -> dict[str, float]:
         G, slope = _old_age_line(age, rate, deaths)
-        year = age.max() / 100
-        child = min(float(np.interp(1.5 * year, age, rate)), 0.5)
-        hump = float(np.interp(22 * year, age, rate)) / 2
-        start = {"A": child ** (year**-0.1), "B": 0.05 * year, "C": 0.1}
-        return start | {"D": hump, "E": 8.0, "F": 22 * year, "G": G, "H": float(np.exp(slope))}
+        child = {"A": float(np.interp(1.5, age, rate)), "B": 0.02, "C": 0.15}
+        hump = {"D": float(np.interp(22, age, rate)) / 2, "E": 8.0, "F": 22.0}
+        return child | hump | {"G": G, "H": float(np.exp(slope))}
+
+    @classmethod
+    def _guesses(cls, age: Array, rate: Array, deaths: Array) -> list[Values]:
+        """The hump may fit best as a sharp one in youth, or as a low swell in middle age."""
+        humps = [{}, {"E": 40.0, "F": 19.0}, {"E": 1.5, "F": 40.0}, {"E": 30.0, "F": 47.0}]
+        return [cls.guess(age, rate, deaths) | hump for hump in humps]

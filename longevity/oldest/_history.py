@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._arrays import Array, floats
+from .._arrays import Array, floats, holds_durations
 
 _EPOCH, _YEAR = np.datetime64("2000-01-01"), np.timedelta64(31_556_952, "s")
 _TRIPLE = pd.Index(["time", "age", "successor"])
@@ -19,11 +19,14 @@ def decimal_year(date: Any) -> Array:
     122.45
     """
     values = np.asarray(date)
+    if holds_durations(values):
+        raise ValueError("These are durations. Give dates, or years such as 1997.59.")
     if values.dtype.kind in "fiu":
-        return floats(values)[()]
+        return floats(date)[()]
     if values.dtype.kind != "M":
         values = pd.to_datetime(values.ravel(), format="ISO8601").to_numpy().reshape(values.shape)
-    return 2000 + (values - _EPOCH) / _YEAR
+    years = 2000 + (values - _EPOCH) / _YEAR
+    return np.where(np.ma.getmask(date), np.nan, years)[()]
 
 
 def check_order(born: Array, died: Array, where: Callable[[int], str]) -> None:

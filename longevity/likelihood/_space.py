@@ -1,0 +1,173 @@
+"""Coordinates in which a search can go anywhere, and the law at each point.
+
+A parameter's range is folded into its coordinate, as u² folds the line onto [0, ∞). A maximum
+on the edge of the range is then an ordinary peak at the fold, and needs no special search.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from .._arrays import Array
+from ..laws import Law
+from ._samples import Sample
+
+Values = dict[str, float]
+OUT_OF_RANGE = (ValueError, OverflowError, ZeroDivisionError)
+
+
+@dataclass(frozen=True)
+class Positive:
+    """Any positive number. The coordinate is its logarithm."""
+
+    edges = ()
+
+    def value(self, coordinate: float) -> float:
+        return math.exp(coordinate)
+
+    def coordinate(self, value: float) -> float:
+        return math.log(max(value, 1e-300))
+
+
+@dataclass(frozen=True)
+class Signed:
+    """Any number, in a `unit` that makes a step of 1 matter."""
+
+    unit: float
+    edges = ()
+
+    def value(self, coordinate: float) -> float:
+        return coordinate * self.unit
+
+    def coordinate(self, value: float) -> float:
+        return value / self.unit
+
+
+@dataclass(frozen=True)
+class AtLeast:
+    """From `low` up: folded at 0 like a square, and like a logarithm far from it."""
+
+    low: float
+    unit: float
+
+    @property
+    def edges(self) -> tuple[float, ...]:
+        return (self.low,)
+
+    def value(self, coordinate: float) -> float:
+        return self.low + self.unit * math.sinh(coordinate) ** 2
+
+    def coordinate(self, value: float) -> float:
+        return math.asinh(math.sqrt(max(value - self.low, 0) / self.unit))
+
+
+@dataclass(frozen=True)
+class Between:
+    """From one positive number to another, on a log scale that is folded at both ends."""
+
+    low: float
+    high: float
+
+    @property
+    def edges(self) -> tuple[float, ...]:
+        return self.low, self.high
+
+    def value(self, coordinate: float) -> float:
+        return self.low * (self.high / self.low) ** math.sin(coordinate / 4) ** 2
+
+    def coordinate(self, value: float) -> float:
+        inside = min(max(value, self.low), self.high)
+        share = math.log(inside / self.low) / math.log(self.high / self.low)
+        return 4 * math.asin(math.sqrt(share))
+
+
+Scale = Positive | Signed | AtLeast | Between
+
+
+def parameters(law: type[Law]) -> list[str]:
+    return [field.name for field in fields(law)]  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True)
+class Space:
+    """A law's free parameters, each on its scale, and the data that judge them.
+
+    Ages in the `sample` count from `origin`, and so do those of the law that is searched for.
+    Only `reported` and `law_at` speak of the ages as the user gave them.
+    """
+
+    law: type[Law]
+    sample: Sample
+    origin: float
+    scales: dict[str, Scale]
+    fixed: Values
+
+    @property
+    def free(self) -> list[str]:
+        return list(self.scales)
+
+    def values(self, point: Array) -> Values:
+        pairs = zip(self.scales.items(), point.tolist())
+        return {name: scale.value(coordinate) for (name, scale), coordinate in pairs} | self.fixed
+
+    def point_of(self, values: Values) -> Array:
+        return np.array([scale.coordinate(values[name]) for name, scale in self.scales.items()])
+
+    def reported(self, point: Array) -> Values:
+        values = self.values(point)
+        with np.errstate(all="ignore"):
+            shifted = self.law._shifted(values, -self.origin) or values
+        return {name: float(value) for name, value in shifted.items()}
+
+    def may_change_sign(self, name: str) -> bool:
+        """Whether a parameter that is positive from the origin can be negative as reported."""
+        ones = dict.fromkeys(parameters(self.law), 1.0)
+        return self.origin > 0 and (self.law._shifted(ones, -2.0) or ones)[name] < 0
+
+    def law_at(self, point: Array) -> Law:
+        return self.law(**self.reported(point))
+
+    def holding(self, held: Values) -> "Space":
+        scales = {name: scale for name, scale in self.scales.items() if name not in held}
+        return replace(self, scales=scales, fixed=self.fixed | held)
+
+    def height(self, point: Array) -> float:
+        """The log-likelihood at a point; −∞ where the data or the parameters are impossible."""
+        value = attempt(lambda: self.sample.log_likelihood(self.law(**self.values(point))))
+        return value if math.isfinite(value) else -math.inf
+
+
+def attempt(compute: Callable[[], float]) -> float:
+    """The result, or NaN where a search has strayed so far that the parameters overflow."""
+    with np.errstate(all="ignore"):
+        try:
+            return float(compute())
+        except OUT_OF_RANGE:
+            return math.nan
+
+
+def scale_of(law: type[Law], name: str, values: Values, age: Array) -> Scale:
+    """The scale for one parameter, given rough `values` of all and the ages of the data."""
+    if name in law._ranges:
+        low, high = law._ranges[name]
+        return AtLeast(low, 1.0) if high == math.inf else Between(low, high)
+    if name in law.signed:
+        return Signed(_unit(law, name, values, age))
+    if name in law.nonnegative:
+        return AtLeast(0.0, _unit(law, name, values, age))
+    return Positive()
+
+
+def _unit(law: type[Law], name: str, values: Values, age: Array) -> float:
+    """A change in the parameter that moves the log hazard by about 1, in any unit of time."""
+
+    def effect(step: float) -> float:
+        moved = law(**values | {name: values[name] + step})
+        return np.max(np.abs(np.log(moved.hazard(age) / law(**values).hazard(age))))
+
+    for step in 100.0 ** np.arange(-15, 15):
+        if (change := attempt(lambda: effect(step))) > 1e-4:  # noqa: B023
+            return float(step / min(change, 1))
+    return 1.0
