@@ -1,12 +1,10 @@
 """Period life tables by the method of the Human Mortality Database (Methods Protocol v6)."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from ._arrays import Array, Mask, floats, listing
+from ._arrays import Array, Mask, floats, listing, warn
 from ._input import refuse
 from ._tables import KEYS, Layout, describe, group_numbers
 
@@ -30,7 +28,8 @@ def from_counts(counts: pd.DataFrame, *, smooth: bool = True) -> pd.DataFrame:
 
     Ages are single years from 0, and the last is the open interval. Where there are both women
     and men, and no total, a table for both is added. ``smooth=False`` keeps the raw rates at
-    the oldest ages. A table that cannot be built is left out with a warning.
+    the oldest ages. A table that cannot be built is left out with a warning. There is a warning
+    too where the exposure in the last row looks like that of a single year of age.
 
     >>> import longevity as lg
     >>> tables = from_counts(lg.datasets.danish_counts())
@@ -39,7 +38,7 @@ def from_counts(counts: pd.DataFrame, *, smooth: bool = True) -> pd.DataFrame:
     """
     layout = Layout.of(counts, needs=["deaths", "exposure"])
     for name in ("deaths", "exposure"):
-        values = floats(counts[name])
+        values = floats(counts[name], name)
         refuse(~(np.isfinite(values) & (values >= 0)), f"{name} is negative or missing.")
     for table, fault in layout.faults().items():
         raise ValueError(f"{layout.name(table)} has {fault}. Every age from 0 is needed, once.")
@@ -60,6 +59,13 @@ def build(labels: pd.DataFrame, deaths: Array, exposure: Array, smooth: bool) ->
     """Life tables from matrices of counts, with the raw rates in a further column, `rate`."""
     sex = labels["sex"].to_numpy(dtype=object)
     women, men, new = _couples(labels)
+    if (cut := _cut_short(deaths, exposure)).any():
+        warn(
+            f"In {listing(labels[cut].apply(describe, axis=1))}, age {deaths.shape[1] - 1} is "
+            "taken as the open interval, but its exposure looks like that of a single year of "
+            "age. If so, the expectations of life are too high. Add the deaths and exposure of "
+            "all older ages to that row."
+        )
     with np.errstate(divide="ignore", invalid="ignore"):
         pooled = deaths[women] + deaths[men], exposure[women] + exposure[men]
         raw = np.r_[deaths / exposure, (pooled[0] / pooled[1])[new]]
@@ -89,7 +95,7 @@ def build(labels: pd.DataFrame, deaths: Array, exposure: Array, smooth: bool) ->
         )
         if not sound.any():
             raise ValueError(f"{problem} Pool several years, or lower the open age.")
-        warnings.warn(f"{problem} Left out.", stacklevel=3)
+        warn(f"{problem} Left out.")
     return frame(labels[sound], from_rates(mx[sound], a0[sound]) | {"rate": raw[sound]})
 
 
@@ -136,6 +142,24 @@ def frame(labels: pd.DataFrame, functions: dict[str, Array]) -> pd.DataFrame:
     return pd.DataFrame(columns | values, copy=False)
 
 
+def _cut_short(deaths: Array, exposure: Array) -> Mask:
+    """The tables whose last row looks like one year of age, and not like all ages from there.
+
+    Those who enter an open interval stay for the rest of their lives, so it holds several times
+    the exposure of a single year. Where mortality is very high the two are alike, and it no
+    longer matters. Nor does it where the rate is constant.
+    """
+    if not 0 < deaths.shape[1] - 1 < _HMD_OPEN_AGE:
+        return np.zeros(len(deaths), dtype=bool)
+    near = slice(-4, -1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rate = deaths[:, near].sum(axis=1) / exposure[:, near].sum(axis=1)
+        one_more_year = exposure[:, -2] * np.exp(-rate)
+        is_short = exposure[:, -1] < one_more_year * np.minimum(rate**-0.3, 2)
+        is_constant = np.isclose(deaths[:, -1] / exposure[:, -1], rate, atol=0)
+    return is_short & ~is_constant & (rate < 0.35) & (exposure[:, -2] >= 30)
+
+
 def _couples(labels: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, Mask]:
     """The rows of women and of men that belong together, and which pairs have no total yet."""
     group = group_numbers(labels, ["population", "year"])
@@ -174,7 +198,11 @@ def _kannisto(deaths: Array, exposure: Array) -> Array:
             if not moving.size:
                 break
     level[moving] = np.nan
-    return expit(level[:, None] + slope[:, None] * x)
+    rates = expit(level[:, None] + slope[:, None] * x)
+
+    # The HMD requires b ≥ 0. If the best b is negative, the best that is allowed is 0, and the
+    # rate is then the crude one at every age.
+    return np.where((slope < 0)[:, None], np.minimum(crude, 1)[:, None], rates)
 
 
 def _female_share(women: Array, men: Array) -> Array:

@@ -80,3 +80,53 @@ def test_against_the_published_danish_tables(shared):
         mu = expit([np.polyval(line, x) for line in lines])
         mine, theirs = (exposure * (rate * np.log(mu) - mu)).sum(axis=1)
         assert 0 < mine - theirs < 0.03
+
+
+def test_a_falling_rate_past_80_is_held_level():
+    falling = counts(exposure=50, rate=lambda x: np.where(x < 80, 0.02, 0.3 - 0.005 * (x - 80)))
+    old = falling.query("age >= 80")
+    table = lg.lifetable.from_counts(falling)
+    assert_allclose(table.mx[80:], old.deaths.sum() / old.exposure.sum())
+
+
+@pytest.fixture(scope="module")
+def hmd_tables(shared):
+    with pytest.warns(UserWarning, match="1914–1918"):
+        return lg.read_life_tables(shared / "hmd")
+
+
+@pytest.mark.parametrize(
+    "year, expected", [(1871, [32.28, 11.61, 11.61]), (1844, [40.90, 6.50, 6.50])]
+)
+def test_icelandic_men_whose_rates_seem_to_fall(hmd_tables, year, expected):
+    men = hmd_tables.query("population == 'ISL' and sex == 'male' and year == @year")
+    assert_allclose(men.ex.iloc[[0, 80, 110]], expected, atol=0.005)
+
+
+def test_every_hmd_table_is_one_that_a_population_could_have(hmd_tables):
+    mx, qx, lx, ex = (hmd_tables[c].to_numpy().reshape(-1, 111) for c in ("mx", "qx", "lx", "ex"))
+    one_sex = hmd_tables.sex.to_numpy()[::111] != "total"
+    assert len(mx) == 7053 and np.isfinite([mx, qx, lx, ex]).all()
+    assert (qx >= 0).all() and (qx[:, :-1] < 1).all() and (qx[:, -1] == 1).all()
+    assert (np.diff(lx) <= 0).all() and (lx > 0).all()
+    assert (np.diff(mx[one_sex, 95:]) >= 0).all()
+    assert (np.diff(ex + np.arange(111)) >= -1e-9).all()  # the expected age at death never falls
+    assert (ex[:, 0] > 10).all() and (ex[:, 0] < 90).all()
+    assert (ex[:, 80:] >= 1).all() and (ex[:, 80:] < 13).all()
+
+
+@pytest.mark.parametrize("last", [30, 60, 84, 90])
+def test_a_last_row_that_is_not_open_gets_a_warning(last):
+    women = lg.datasets.danish_counts().query("year == 2012 and sex == 'female'")
+    with pytest.warns(UserWarning, match=f"female 2012, age {last} is taken as the open interval"):
+        lg.lifetable.from_counts(women.query("age <= @last"))
+    with pytest.warns(UserWarning, match="taken as the open interval"):
+        lg.read_life_tables(women.query("age <= @last"))
+
+
+@pytest.mark.parametrize("last", [60, 85, 90, 95])
+def test_a_true_open_interval_gets_none(last):
+    danes = lg.datasets.danish_counts()
+    danes = danes.assign(age=danes.age.clip(upper=last))
+    pooled = danes.groupby(["year", "sex", "age"], as_index=False)[["deaths", "exposure"]].sum()
+    assert len(lg.lifetable.from_counts(pooled)) == 39 * 3 * (last + 1)
