@@ -60,7 +60,7 @@ class Fit:
         self._estimate, self._peak = estimate, estimate.peaks[0]
         self.converged, self.message = estimate.converged, estimate.message
         self.boundary = tuple(self._peak.edge)
-        self.law = self._peak.space.law_at(self._peak.summit.point)
+        self.law = _fitted_law(estimate)
         self.log_likelihood = self._peak.summit.height + estimate.sample.constant()
         self.aic = 2 * len(estimate.space.free) - 2 * self.log_likelihood
         names = parameters(type(self.law))
@@ -236,6 +236,21 @@ _UNCERTAIN = (
     "may be too narrow: the likelihood is too irregular for the search to be sure of the limit. "
     "Try a law with fewer parameters."
 )
+
+
+def _fitted_law(estimate: Estimate) -> Law:
+    """The law for ages as they were given. Far from age 0, a steep one may not fit in floats."""
+    space, point = estimate.peaks[0].space, estimate.peaks[0].summit.point
+    values = space.reported(point)
+    for name, value in space.values(point).items():
+        if value > 0 and not 1e-300 < abs(values[name]) < 1e300 and space.origin > 0:
+            if estimate.converged:
+                raise ValueError(
+                    f"The ages start at {space.origin:g}, too far from 0 for {name} of this "
+                    "law to be held as a number. Count them from there instead."
+                )
+            values[name] = float(np.clip(np.nan_to_num(values[name]), 1e-300, 1e300))
+    return space.law(**values)
 
 
 def _values_of(law: Law, names: list[str]) -> Array:
