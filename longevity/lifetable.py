@@ -156,8 +156,10 @@ def _cut_short(deaths: Array, exposure: Array) -> Mask:
         rate = deaths[:, near].sum(axis=1) / exposure[:, near].sum(axis=1)
         one_more_year = exposure[:, -2] * np.exp(-rate)
         is_short = exposure[:, -1] < one_more_year * np.minimum(rate**-0.3, 2)
-        is_constant = np.isclose(deaths[:, -1] / exposure[:, -1], rate, atol=0)
-    return is_short & ~is_constant & (rate < 0.35) & (exposure[:, -2] >= 30)
+        last_rate = deaths[:, -1] / exposure[:, -1]
+    is_constant = np.isclose(last_rate, rate, atol=0)
+    is_very_high = (rate >= 0.35) | (last_rate >= 0.7)
+    return is_short & ~is_constant & ~is_very_high & (exposure[:, -2] >= 30)
 
 
 def _couples(labels: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, Mask]:
