@@ -1,4 +1,4 @@
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 import pytest
@@ -103,6 +103,69 @@ def test_against_scipy(law, other):
     assert_allclose(law.density(ages), other.pdf(ages), rtol=1e-9)
     assert_allclose(law.quantile(shares), other.ppf(shares), rtol=1e-9)
     assert law.expectation() == pytest.approx(other.mean(), rel=1e-6)
+
+
+@every_law
+@pytest.mark.parametrize(
+    "age, width", [(0, 1), (0, 100), (1, 4), (15, 10), (60, 1 / 365), (90, 10), (110, 20)]
+)
+def test_the_central_rate_against_quadrature(law, age, width):
+    def alive(x):
+        return law.survival(x) / law.survival(age)
+
+    points = age + width * np.array([1e-4, 1e-2, 0.1, 0.5])
+    time = integrate.quad(alive, age, age + width, points=points, epsabs=0, epsrel=1e-10)[0]
+    assert law.central_rate(age, width) == pytest.approx((1 - alive(age + width)) / time, rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    "law, other, age, width",
+    [
+        (laws.Weibull(3, 0.3), stats.weibull_min(0.3, scale=3), 0, 1),
+        (laws.Gompertz(3e-5, 0.1), stats.gompertz(3e-4, scale=10), 120, 10),
+        (laws.GeneralizedPareto(2, -0.2), stats.genpareto(-0.2, scale=2), 8, 5),
+        (laws.GeneralizedPareto(2, 1), stats.genpareto(1, scale=2), 1, 5),
+    ],
+    ids=["infinite hazard at birth", "none get through", "past the end point", "infinite mean"],
+)
+def test_the_central_rate_in_a_hard_interval_against_scipy(law, other, age, width):
+    end = min(age + width, other.support()[1])
+    time = integrate.quad(other.sf, age, end, epsabs=0, epsrel=1e-10)[0]
+    expected = (other.sf(age) - other.sf(end)) / time
+    assert law.central_rate(age, width) == pytest.approx(expected, rel=1e-7)
+
+
+@every_law
+def test_the_central_rate_of_an_instant_is_the_hazard(law):
+    assert_allclose(law.central_rate(70, [0, 1e-12, 1e-5]), law.hazard(70), rtol=1e-5)
+
+
+@pytest.mark.parametrize("law", EXAMPLES, ids=lambda law: type(law).__name__)
+def test_a_subclass_with_its_own_hazard_inherits_no_closed_form(law):
+    class Rayleigh(type(law)):
+        def hazard(self, age):
+            return np.asarray(age) / 40**2
+
+    child, other, ages = Rayleigh(**asdict(law)), stats.rayleigh(scale=40), [1, 30, 90]
+    assert_allclose(child.cumulative_hazard(ages), -other.logsf(ages), rtol=1e-9)
+    assert_allclose(child.quantile([0.1, 0.9]), other.ppf([0.1, 0.9]), rtol=1e-9)
+    assert child.expectation() == pytest.approx(other.mean(), rel=1e-7)
+    rate = (other.sf(30) - other.sf(40)) / integrate.quad(other.sf, 30, 40)[0]
+    assert child.central_rate(30, 10) == pytest.approx(rate, rel=1e-7)
+
+
+def test_a_subclass_keeps_a_cumulative_hazard_that_it_states():
+    class Stepped(laws.Exponential):
+        """Quadrature would blur this jump."""
+
+        def hazard(self, age):
+            return self.rate * (np.asarray(age) > 10.1)
+
+        def cumulative_hazard(self, age):
+            return self.rate * np.maximum(np.asarray(age) - 10.1, 0)
+
+    assert Stepped(0.5).survival(12.1) == pytest.approx(np.exp(-1), rel=1e-12)
+    assert Stepped(0.5).quantile(1 - np.exp(-1)) == pytest.approx(12.1)
 
 
 def test_a_defective_law_has_infinite_quantiles_and_mean():
