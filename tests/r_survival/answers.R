@@ -56,6 +56,7 @@ dead <- lifetimes(30) < visit
 sets$seen_once <- lives(ifelse(dead, 0, visit), dead, died_by = visit)
 
 sets$every_kind <- rbind(sets$weights[1:8, ], sets$intervals[1:8, ], sets$left_censored[1:8, ])
+sets$every_kind$weights <- sample(4, 24, replace = TRUE)
 
 for (name in names(sets)) {
   sets[[name]]$died_by[sets[[name]]$died == 0] <- NA
