@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
-from longevity import laws, weon
+from longevity import laws, weon, weon
 
 
 @dataclass(frozen=True)
@@ -152,6 +152,21 @@ def test_a_subclass_with_its_own_hazard_inherits_no_closed_form(law):
     assert child.expectation() == pytest.approx(other.mean(), rel=1e-7)
     rate = (other.sf(30) - other.sf(40)) / integrate.quad(other.sf, 30, 40)[0]
     assert child.central_rate(30, 10) == pytest.approx(rate, rel=1e-7)
+
+
+def test_nor_does_one_whose_hazard_comes_from_a_mixin_or_whose_parent_is_no_catalogue_law():
+    class Flat:
+        def hazard(self, age):
+            return np.full(np.shape(age), 2.0)
+
+    class Mixed(Flat, laws.Exponential):
+        pass
+
+    class FlatWeon(weon.Model):
+        hazard = Flat.hazard
+
+    assert Mixed(1).cumulative_hazard(3) == pytest.approx(6)
+    assert FlatWeon(83, (1.4, 0.086)).cumulative_hazard(3) == pytest.approx(6)
 
 
 def test_a_subclass_keeps_a_cumulative_hazard_that_it_states():

@@ -64,11 +64,12 @@ class Law(ABC):
     _needs_years: ClassVar[bool] = False  # in another unit of time the formula is another law
 
     def __init_subclass__(cls) -> None:
-        """One who changes the hazard of a law of ours must not inherit that law's formulas."""
-        if "hazard" in vars(cls):
-            for name in _SHORTCUTS:
-                if getattr(cls, name).__module__.startswith(__package__) and name not in vars(cls):
-                    setattr(cls, name, vars(Law)[name])
+        """A formula that was written for one hazard is not inherited along with another."""
+        for name in _SHORTCUTS:
+            author = next(parent for parent in cls.__mro__ if name in vars(parent))
+            written_for = getattr(author, "hazard", Law.hazard)
+            if written_for not in (cls.hazard, Law.hazard):
+                setattr(cls, name, vars(Law)[name])
 
     def __post_init__(self) -> None:
         for field in fields(self):  # type: ignore[arg-type]
