@@ -16,7 +16,7 @@ from ._arrays import Array, floats, holds_durations, listing, warn
 # Two ages are one age if they differ by less than this share. Arithmetic leaves errors near
 # 1e-16, or 1e-12 after a subtraction of calendar years. A second in a century is 3e-10.
 ROUNDING = 1e-10
-_AROUND_ZERO = 1e-14  # nothing is a share of 0, so there it is a share of the greatest age
+_AROUND_ZERO = 1e-12  # nothing is a share of 0, so there it is a share of the greatest age
 
 
 def refuse(bad: ArrayLike, problem: str) -> None:
@@ -48,7 +48,7 @@ def _column(name: str, given: ArrayLike, optional: bool) -> Array:
     if not optional:
         refuse(np.isnan(values), f"{name} is missing (NaN or masked). {_way_to_fill(name)}")
     if (values < 0).any():
-        greatest = np.max(values, where=np.isfinite(values), initial=0)
+        greatest = np.max(values, where=np.isfinite(values), initial=1)
         refuse(values < -_AROUND_ZERO * greatest, f"{name} is negative.")
         values = np.maximum(values, 0)
     return values

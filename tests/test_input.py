@@ -310,3 +310,15 @@ def test_an_impossible_row_is_named_with_no_advice_to_drop_it(door, column, valu
 def test_a_death_needs_a_died_by_that_follows_its_exit(value, problem):
     message = refusal("fit_lives", died_by=[3, 4, 6, value])
     assert re.search(f"row 3 .*died_by is {problem}", message)
+
+
+def test_an_entry_at_zero_may_round_below_it():
+    entry = [0.3 - (0.1 + 0.2), 0]
+    assert kaplan_meier([1, 3], [1, 0], entry=entry).survival.iloc[-1] == 0.5
+
+
+def test_an_hour_taken_from_calendar_years_still_ties():
+    hours = [(start + 1 / 8766) - start for start in (2100.3, 1020.7)]
+    assert hours[0] != hours[1]
+    curve = kaplan_meier([max(hours), min(hours), 1, 2], [1, 0, 0, 0])
+    assert curve.survival.iloc[-1] == 0.75
