@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
-from longevity import laws, weon, weon
+from longevity import laws, weon
 
 
 @dataclass(frozen=True)
