@@ -236,7 +236,7 @@ def test_title_holders_dates(save, form):
     clean = pd.read_csv(save(HOLDERS), parse_dates=["born", "died"])
     text = clean.rename(columns=str.upper).to_csv(index=False, sep=";", date_format=form)
     holders = lg.read_titleholders(save(f"Oldest people\n\n{text};;\n".encode("utf-16")))
-    pd.testing.assert_frame_equal(holders, clean, check_dtype=False)
+    assert holders.to_dict("list") == clean.to_dict("list")
 
 
 @pytest.mark.parametrize(
