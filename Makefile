@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: book lab test bench pins
+.PHONY: book lab test lowest bench pins
 
 book: .venv/installed
 	$(BIN)/longevity build $(if $(DATA),--data "$(DATA)")
@@ -17,12 +17,24 @@ test: .venv/installed
 	$(BIN)/longevity build --strict
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadscope
 
+# The same build and tests, on the lowest versions that pyproject.toml allows.
+lowest: .venv/installed
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(BIN)/uv pip compile --quiet --python .venv-lowest/bin/python --resolution lowest-direct \
+		--extra book pyproject.toml -o .venv-lowest/versions.txt
+	$(BIN)/uv pip install --quiet --python .venv-lowest/bin/python \
+		-c .venv-lowest/versions.txt -e ".[book,test]"
+	rm -rf _build
+	.venv-lowest/bin/longevity build --strict
+	.venv-lowest/bin/pytest -n auto --maxprocesses 4 --dist loadscope
+
 # lifelines needs an older pandas than the book pins, so it has its own environment.
 bench: .venv/installed .venv-bench/installed
 	$(BIN)/python -m tests.benchmarks.tables
 	$(BIN)/python -m tests.benchmarks.oldest
 	.venv-bench/bin/python -m tests.benchmarks.lives
 	$(BIN)/python -m tests.benchmarks.chapters
+	$(BIN)/python -m tests.benchmarks.coverage
 
 pins: .venv/installed
 	$(BIN)/uv pip compile --quiet --universal --no-header --no-annotate --python-version 3.11 \

@@ -31,6 +31,17 @@ def test_the_library_finds_its_data_and_fit_runs(installed, tmp_path):
     assert "132.5" in installed("-m", "longevity", "fit", "a.csv", *options, cwd=tmp_path).stdout
 
 
+def test_the_wheel_declares_and_carries_the_licences_of_its_data(installed, tmp_path):
+    code = "from importlib.metadata import distribution; wheel = distribution('longevity'); "
+    code += "print(wheel.metadata['License-Expression']); print(*wheel.files)"
+    expression, files = installed("-c", code, cwd=tmp_path).stdout.splitlines()
+    sources = (ROOT / "data/README.md").read_text("utf-8")
+    for name, identifier in [("CC BY 4.0", "CC-BY-4.0"), ("GPL-2", "GPL-2.0")]:
+        assert name in sources and identifier in expression
+        assert f"dist-info/licenses/data/licences/{identifier}.txt" in files
+    assert "dist-info/licenses/data/README.md" in files
+
+
 @pytest.mark.parametrize("command", ["build", "lab"])
 def test_without_the_extra_it_says_what_to_install(installed, tmp_path, command):
     code = "import sys; sys.modules.update(jupyter_book=None, jupyterlab=None); import runpy; "
