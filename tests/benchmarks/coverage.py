@@ -64,7 +64,7 @@ class Case:
 
 
 GOMPERTZ = laws.Gompertz(3e-5, 0.1)
-NEAR_EDGE = Case(laws.GammaGompertz(3e-5, 0.1, 0.05), "rates", 2000, "gamma", note="near γ = 0")
+NEAR_EDGE = Case(laws.GammaGompertz(3e-5, 0.1, 0.05), "rates", 2000, "gamma", note=" near 0")
 SMALL = Case(GOMPERTZ, "lives", 20, "b")
 WHOLE_LIFE = {"ages": (0, 100), "far": 120}
 TAIL = {"ages": (0, 8), "far": 12}
@@ -79,11 +79,11 @@ CASES = [
     Case(laws.Kannisto(3e-5, 0.1), "rates", 100, "b", ages=(80, 100), far=120),
     Case(laws.LogQuadratic(1e-5, 0.13, -2e-4), "counts", 2000, "c"),
     Case(laws.Makeham(3e-5, 0.1, 0.02), "lives", 2000, "c"),
-    Case(laws.Makeham(3e-5, 0.1, 0), "counts", 2000, "c", note="on c = 0"),
-    Case(laws.Beard(3e-5, 0.1, 1), "counts", 2000, "k", note="near k = 0"),
+    Case(laws.Makeham(3e-5, 0.1, 0), "counts", 2000, "c", note=" at 0"),
+    Case(laws.Beard(3e-5, 0.1, 1), "counts", 2000, "k", note=" near 0"),
     Case(laws.GammaGompertz(3e-5, 0.1, 0.5), "rates", 2000, "gamma"),
     NEAR_EDGE,
-    Case(laws.GammaGompertz(3e-5, 0.1, 0), "lives", 200, "gamma", note="on γ = 0"),
+    Case(laws.GammaGompertz(3e-5, 0.1, 0), "lives", 200, "gamma", note=" at 0"),
     Case(laws.GammaGompertzMakeham(3e-5, 0.1, 0.2, 5e-3), "rates", 20_000, "gamma", (30, 100)),
     Case(laws.GeneralizedPareto(1.5, -0.1), "lives", 300, "shape", **TAIL),
     Case(laws.GeneralizedPareto(1.5, -0.1), "lives", 30, "shape", **TAIL),
@@ -105,13 +105,13 @@ def study(case, samples, each=map):
 
 
 def main(samples=1000):
-    print("| Law | Data | People | Interval of | Fitted | Interval | Inside | Far | Far, delta |")
+    print("| Law, parameter and data | Fitted | Interval | Inside | Far | Far, delta |")
     with ProcessPoolExecutor() as pool:
         for case in CASES:
             shares = study(case, samples, partial(pool.map, chunksize=10))
-            name = type(case.law).__name__ + (f", {case.note}" if case.note else "")
-            cells = [name, case.data, f"{case.size:,}", f"`{case.parameter}`"]
-            print("|", " | ".join(cells + [f"{100 * s:.1f}" for s in shares]), "|", flush=True)
+            name = f"{type(case.law).__name__} `{case.parameter}`{case.note}"
+            figures = " | ".join(f"{100 * share:.1f}" for share in shares)
+            print(f"| {name}; {case.data} of {case.size:,} people | {figures} |", flush=True)
 
 
 if __name__ == "__main__":
