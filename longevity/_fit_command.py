@@ -13,7 +13,7 @@ from . import plots, weon
 from ._arrays import listing, spans
 from ._csv import csv_text
 from ._tables import KEYS, describe
-from .readers._life_tables import assemble, survey
+from .readers import Answers, assemble, states_no_sex, survey
 
 _SHOWN = {"alpha": 2, "beta2": 5, "r2": 4, "vertex": 1, "plateau": 1, "limit": 1}
 _PATIENCE = 2.0  # seconds before progress is worth showing
@@ -22,10 +22,9 @@ _PATIENCE = 2.0  # seconds before progress is worth showing
 def run(given: Namespace) -> int:
     if given.plot:
         _check_target(given.plot)
-    files = survey(given.paths, given.encoding)
-    tables = assemble(files, given.cohort or None, given.decimal, progress=_progress())
+    tables = _read(given)
     for key in ("population", "sex", "year"):
-        if (wanted := getattr(given, key)) is not None:
+        if isinstance(wanted := getattr(given, key), str):
             present = tables[key].dropna().unique()
             matches = [label for label in present if str(label).lower() == wanted.lower()]
             if not matches:
@@ -49,6 +48,20 @@ def run(given: Namespace) -> int:
     if given.plot:
         _draw(given, tables, fits)
     return 0
+
+
+def _read(given: Namespace) -> pd.DataFrame:
+    """--sex chooses among the tables. For one file that states no sex, it states it."""
+    columns: dict[str, list[str]] = {}
+    for role, heading in given.column:
+        columns.setdefault(role, []).append(heading)
+    codes = given.sex if isinstance(given.sex, dict) else None
+    options = given.unit, given.sheet, given.decimal, given.encoding
+    plans = survey(given.paths, Answers.of(given.paths, columns, codes, *options))
+    is_one_file = len({plan.sheet.origin.path for plan in plans}) == 1
+    if isinstance(given.sex, str) and is_one_file and all(map(states_no_sex, plans)):
+        plans = survey(given.paths, Answers.of(given.paths, columns, given.sex, *options))
+    return assemble(plans, given.cohort or None, progress=_progress())
 
 
 def _progress() -> Callable[[int, int, str], None]:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from . import weon
 from .laws import GammaGompertz, Gompertz, Kannisto, Law
-from .readers._life_tables import assemble, survey
+from .readers import assemble, survey
 
 _WINDOWS = {
     "after alpha": (None, 2),

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, floats, listing
+from ._arrays import Array, Mask, floats, listing
 
 KEYS = ["population", "sex", "year"]
 OLDEST = 200
@@ -43,10 +43,17 @@ class Layout:
         labels = heads.iloc[np.unique(group, return_index=True)[1]]
         return cls(labels.reset_index(drop=True), table, whole, count)
 
-    def matrix(self, values: ArrayLike) -> Array:
+    def matrix(self, values: ArrayLike, rows: Mask | slice = slice(None)) -> Array:
+        """The values of these rows, by table and age, with NaN where there is none."""
         out = np.full(self.count.shape, np.nan)
-        out[self.table, self.age] = floats(values)
+        out[self.table[rows], self.age[rows]] = floats(values)[rows]
         return out
+
+    def counts(self, rows: Mask | slice) -> np.ndarray:
+        """How many of these rows fall in each cell."""
+        count = np.zeros_like(self.count)
+        np.add.at(count, (self.table[rows], self.age[rows]), 1)
+        return count
 
     @property
     def last_age(self) -> np.ndarray:

@@ -10,9 +10,7 @@ import pandas as pd
 
 from ._arrays import listing
 from ._bundled_files import DATA
-from .readers import read_life_tables, read_titleholders
-from .readers._life_tables import assemble, survey
-from .readers._recognise import NAMES
+from .readers import NAMES, assemble, read_life_tables, read_titleholders, survey
 from .weon import Model
 from .weon._fit import Tables, shape
 

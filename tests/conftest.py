@@ -35,3 +35,14 @@ def site():
     if not (ROOT / "_build/html/notebooks").is_dir():
         pytest.skip("needs the built book: run `longevity build` first")
     return ROOT / "_build/html"
+
+
+@pytest.fixture
+def save(tmp_path):
+    def save(content, name="table.txt"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return save

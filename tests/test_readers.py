@@ -11,19 +11,11 @@ from longevity.readers import _files
 
 from .files import AGE, EXPOSURE, HOLDERS, LX, MX, PLAIN, QX, hmd_counts, hmd_table
 
+# Most of these small files state no sex. test_reader_questions.py tests that warning.
+pytestmark = pytest.mark.filterwarnings("ignore:(?s).*no sex is stated")
+
 CSV = PLAIN.to_csv(index=False)
 GERMAN = PLAIN.to_csv(index=False, sep=";", decimal=",")
-
-
-@pytest.fixture
-def save(tmp_path):
-    def save(content, name="table.txt"):
-        path = tmp_path / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return path
-
-    return save
 
 
 SAVED = {

@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from .._bundled_files import ROOT
-from ..readers._life_tables import survey
+from ..readers import survey
 
 
 def book_folder(folder: Path | None) -> Path:

@@ -15,6 +15,8 @@ from typing import IO
 MAX_BYTES = 500_000_000
 PathLike = str | os.PathLike[str]
 _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError)
+_WORKBOOK_PARTS = ("xl/workbook.xml", "xl/workbook.bin", "META-INF/manifest.xml")  # the last: .ods
+ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")  # the second is an empty zip
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -84,7 +86,7 @@ def sources(path: PathLike) -> Iterator[Source]:
                 raise ValueError(f"{file} is not an ordinary file. Save it to disk first.")
             continue
         source = Source(file, file.stat().st_size, file == root, partial(io.FileIO, file))
-        members = zip_members(source, file) if source.read(4)[:2] == b"PK" else None
+        members = zip_members(source, file) if source.read(4) in ZIP_MARKS else None
         if members is None or is_workbook(members):
             yield source
             continue
@@ -103,7 +105,7 @@ def zip_members(source: Source, archive: Path | io.BytesIO) -> list[zipfile.ZipI
 
 
 def is_workbook(members: list[zipfile.ZipInfo]) -> bool:
-    return any(member.filename == "xl/workbook.xml" for member in members)
+    return any(member.filename in _WORKBOOK_PARTS for member in members)
 
 
 def _member(archive: Path, member: zipfile.ZipInfo) -> IO[bytes]:
@@ -115,7 +117,9 @@ def _hidden(path: PurePath) -> bool:
     return any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts)
 
 
-def decode(data: bytes, name: PurePath, encoding: str | None, whole: bool) -> tuple[str, bool]:
+def decode(
+    data: bytes, name: PurePath, encoding: str | None, whole: bool, code_page: str = "cp1252"
+) -> tuple[str, bool]:
     """The text with \\n for line ends, and whether its code page had to be assumed."""
     marked = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), None)
     start = data[:400]
@@ -129,7 +133,7 @@ def decode(data: bytes, name: PurePath, encoding: str | None, whole: bool) -> tu
     except UnicodeError:
         if marked or encoding:
             raise NotATable(f"{name} is not text in {codec}. Save it as CSV UTF-8.") from None
-        text, assumed = data.decode("cp1252", errors="replace"), True
+        text, assumed = data.decode(code_page, errors="replace"), True
     if "\r" in text:
         text = text.replace("\r", "" if "\r\n" in text else "\n")
     return text.rstrip("\x1a\x00"), assumed

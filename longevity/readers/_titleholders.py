@@ -8,8 +8,10 @@ from datetime import date
 import pandas as pd
 
 from ..oldest._history import check_order, decimal_year
-from ._files import PathLike, sources
-from ._sheet import Row, Sheet, sheets, text_of
+from . import _open
+from ._cells import text_of
+from ._files import PathLike, Source, sources
+from ._grid import Origin, Row
 
 _HEADINGS = {
     "name": {"name", "fullname", "person"},
@@ -31,31 +33,45 @@ def read_titleholders(
     files = list(sources(path))
     if len(files) != 1:
         raise ValueError(f"{path} holds {len(files)} files. Name the one with the title holders.")
-    sheet = sheets(
-        files[0], lambda row, _: len(_columns(row)) == 3, "name, born and died", encoding
-    )[0]
-    columns = _columns(sheet.header)
-    cells = sheet.body[list(columns.values())].set_axis(list(columns), axis=1).map(text_of)
+    origin, cells = _cells_under_header(files[0], encoding)
     cells = cells[cells.ne("").any(axis=1)]
     while len(cells) and not (cells["born"].iat[-1] or cells["died"].iat[-1]):
         if not re.match(r"[#*]|(source|note)s?\b", cells["name"].iat[-1].lower()):
             break
         cells = cells.iloc[:-1]
     if cells.empty:
-        raise ValueError(f"{sheet.name} has a header but no title holders.")
-    sheet.check_code_page(cells["name"])
+        raise ValueError(f"{origin} has a header but no title holders.")
+    origin.check_spelling(cells["name"])
     if dayfirst is None:
-        dayfirst = _order(sheet, cells)
+        dayfirst = _order(origin, cells)
     holders = pd.DataFrame({"name": cells["name"].tolist()})
     for column in ("born", "died"):
-        dates = [_date(sheet, row, text, dayfirst) for row, text in cells[column].items()]
+        dates = [_date(origin, row, text, dayfirst) for row, text in cells[column].items()]
         holders[column] = pd.Series(dates, dtype="datetime64[us]")
     check_order(
         decimal_year(holders["born"]),
         decimal_year(holders["died"]),
-        lambda row: f"{sheet.name}, row {cells.index[row]} ({holders['name'][row]})",
+        lambda row: f"{origin}, row {cells.index[row]} ({holders['name'][row]})",
     )
     return holders
+
+
+def _cells_under_header(source: Source, encoding: str | None) -> tuple[Origin, pd.DataFrame]:
+    """The names and the dates as text, indexed by row number."""
+    for grid in _open.grids(source, encoding):
+        for number, header in enumerate(grid.head, 1):
+            if len(columns := _columns(header)) == 3:
+                body = grid.rows_after(number).map(text_of)
+                slipped = body.iloc[:, len(header) :].ne("").any(axis=1)
+                if slipped.any():
+                    raise grid.origin.error(
+                        slipped.idxmax(),
+                        f"there are more cells than the {len(header)} headings. "
+                        "A cell that holds the separator needs quotation marks.",
+                    )
+                cells = body.reindex(columns=list(columns.values()), fill_value="")
+                return grid.origin, cells.set_axis(list(columns), axis=1)
+    raise ValueError(f"{source.name} has no header row with name, born and died.")
 
 
 def _columns(header: Row) -> dict[str, int]:
@@ -68,7 +84,7 @@ def _columns(header: Row) -> dict[str, int]:
     }
 
 
-def _order(sheet: Sheet, cells: pd.DataFrame) -> bool:
+def _order(origin: Origin, cells: pd.DataFrame) -> bool:
     """Whether the day comes first, as the dates that can be read only one way show."""
     proofs: dict[bool, int] = {}
     unsure = None
@@ -81,9 +97,9 @@ def _order(sheet: Sheet, cells: pd.DataFrame) -> bool:
                 unsure = unsure or (row, text)
     if len(proofs) == 2:
         problem = f"the day comes first, but in row {proofs[False]} the month does"
-        raise sheet.error(proofs[True], f"{problem}. Write all dates as 1997-08-04.")
+        raise origin.error(proofs[True], f"{problem}. Write all dates as 1997-08-04.")
     if unsure and not proofs:
-        raise sheet.error(
+        raise origin.error(
             unsure[0],
             f"in {unsure[1]} either the day or the month may come first. "
             "Pass dayfirst=True or False, or write dates as 1997-08-04.",
@@ -91,7 +107,7 @@ def _order(sheet: Sheet, cells: pd.DataFrame) -> bool:
     return True in proofs
 
 
-def _date(sheet: Sheet, row: object, text: str, dayfirst: bool) -> date | None:
+def _date(origin: Origin, row: object, text: str, dayfirst: bool) -> date | None:
     if text.lower() in _ALIVE:
         return None
     bare = re.sub(r"[ T]\d\d?:\d\d.*$|(?<=\d)(st|nd|rd|th)\b", "", text)
@@ -103,4 +119,4 @@ def _date(sheet: Sheet, row: object, text: str, dayfirst: bool) -> date | None:
         swap = dayfirst and not months and len(parts[0]) != 4
         with suppress(ValueError):
             return date(years[0], *(small[::-1] if swap else months + small))
-    raise sheet.error(row, f"{text!r} is no date with a four-digit year. Write it as 1997-08-04.")
+    raise origin.error(row, f"{text!r} is no date with a four-digit year. Write it as 1997-08-04.")

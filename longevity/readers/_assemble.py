@@ -1,0 +1,224 @@
+"""Choose among the Plans, take them through the last three steps, and join the results."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .. import lifetable
+from .._arrays import warn
+from .._tables import KEYS, describe
+from . import _build, _cells, _check, _parse
+from ._parse import Block
+from ._plan import UNDECIDED, Plan
+
+Progress = Callable[[int, int, str], None]  # the population's number, how many, and its name
+
+
+class _Part(NamedTuple):
+    plan: Plan
+    tables: pd.DataFrame
+
+
+def assemble(
+    plans: list[Plan],
+    cohort: bool | None = None,
+    rates: bool = False,
+    progress: Progress = lambda number, count, name: None,
+) -> pd.DataFrame:
+    """The life tables. With `rates`, counts are read even beside published tables, for `rate`."""
+    _check_answers_were_used(plans)
+    populations: dict[str, list[Plan]] = {}
+    for plan in _periods_or_cohorts(plans, cohort):
+        populations.setdefault(plan.population, []).append(plan)
+    parts = []
+    for number, (population, group) in enumerate(populations.items(), 1):
+        progress(number, len(populations), population)
+        parts += _population(_finest(group), rates)
+    frames = [
+        part.tables if rates else part.tables[lifetable.COLUMNS] for part in _told_apart(parts)
+    ]
+    return pd.concat(frames, ignore_index=True)
+
+
+def _check_answers_were_used(plans: list[Plan]) -> None:
+    if set.intersection(*(set(plan.unmatched) for plan in plans)):
+        raise plans[0].question("a column that you named is not there.", {})
+    sex = plans[0].answers.sex
+    if sex and all(map(_columns_state_sex, plans)):
+        text = f"sex={sex!r} is for a table that states none, and here the columns state it."
+        raise plans[0].question(f"{text} Read them all, and then select the rows.", {})
+
+
+def _columns_state_sex(plan: Plan) -> bool:
+    return bool(plan.having("sex")) or None not in _sexes(plan)
+
+
+def _sexes(plan: Plan) -> set[str | None]:
+    return {sex for sex, _ in plan.tables()}
+
+
+def states_no_sex(plan: Plan) -> bool:
+    return plan.sex is None and not _columns_state_sex(plan)
+
+
+def _periods_or_cohorts(plans: list[Plan], cohort: bool | None) -> list[Plan]:
+    if cohort is None:
+        cohort = all(plan.is_cohort for plan in plans)
+        named = [plan.sheet.origin for plan in plans if plan.is_cohort and plan.sheet.origin.chosen]
+        if named and not cohort:
+            raise ValueError(f"{named[0]} is a cohort table. Read it apart from the period ones.")
+    chosen = [plan for plan in plans if plan.is_cohort == cohort]
+    if not chosen:
+        raise ValueError(f"These files hold no {'cohort' if cohort else 'period'} tables.")
+    return chosen
+
+
+def _finest(plans: list[Plan]) -> list[Plan]:
+    """In a folder, single ages and single years are preferred to groups of five."""
+    for is_coarse in (_is_abridged, _pools_years):
+        plans = [p for p in plans if p.sheet.origin.chosen or not is_coarse(p)] or plans
+    return plans
+
+
+def _first_cells(plan: Plan, role: str) -> list[str]:
+    return [cell for c in plan.having(role) for cell in plan.sheet.first_cells(c.place)[:5]]
+
+
+def _is_abridged(plan: Plan) -> bool:
+    return any(age and age.is_wide for age in map(_cells.age, _first_cells(plan, "age")))
+
+
+def _pools_years(plan: Plan) -> bool:
+    return any(len(str(_cells.year(cell))) > len("1959+") for cell in _first_cells(plan, "year"))
+
+
+def _population(plans: list[Plan], rates: bool) -> list[_Part]:
+    """Published tables are preferred. Counts in separate files fill in the sexes that they lack."""
+    parts = _whole_tables([plan for plan in plans if not plan.half])
+    halves = [plan for plan in plans if plan.half]
+    if not halves:
+        return parts
+    covered = {sex for part in parts for sex in part.tables["sex"].unique()}
+    has_pair = {plan.half == "exposure" for plan in halves} == {True, False}
+    if parts and (not has_pair or plans[0].is_cohort or (len(covered) == 3 and not rates)):
+        return parts
+    built = _from_halves(halves)
+    if rates:
+        raw = built[[*KEYS, "age", "rate"]]
+        parts = [_Part(p, tables[lifetable.COLUMNS].merge(raw, how="left")) for p, tables in parts]
+    return [*parts, _Part(halves[0], built[~built["sex"].isin(covered)] if covered else built)]
+
+
+def _blocks(plan: Plan) -> list[Block]:
+    blocks = [_check.checked(block) for block in _parse.blocks(plan)]
+    for doubt in plan.doubts:
+        warn(doubt)
+    if states_no_sex(plan) and not plan.answers.sex:
+        text = "no sex is stated, so it was assumed to be total. To say female, male or total:"
+        warn(plan.doubt(text, replace(plan.answers, sex="female")))
+    return blocks
+
+
+def _whole_tables(plans: list[Plan]) -> list[_Part]:
+    """A tab that cannot be read does not stop the other tabs of its workbook."""
+    parts, failures = [], []
+    for plan in plans:
+        try:
+            parts += [_Part(plan, built) for built in _build.tables(_check.complete(_blocks(plan)))]
+        except ValueError as error:
+            failures.append((plan.sheet.origin, str(error)))
+    workbooks_read = {part.plan.sheet.origin.path for part in parts}
+    for origin, reason in failures:
+        if not (origin.tab and origin.path in workbooks_read):
+            raise ValueError(reason)
+        warn(f"Passed over: {reason}")
+    return parts
+
+
+def _from_halves(plans: list[Plan]) -> pd.DataFrame:
+    """Life tables from a file of exposures and one of deaths or rates."""
+    files: dict[str | None, Plan] = {}
+    for plan in plans:
+        if (twin := files.setdefault(plan.half, plan)) is not plan:
+            raise ValueError(
+                f"{twin.sheet.origin} and {plan.sheet.origin} both hold the {plan.half} of "
+                f"{plan.population}. Pass one of them."
+            )
+    top, exposed = files.get("deaths", files.get("mx")), files.get("exposure")
+    if plans[0].is_cohort:
+        raise ValueError(
+            f"{plans[0].sheet.origin} holds cohort counts, and the method here is for periods. "
+            "Download the cohort life table (bltcoh_1x1.txt) instead."
+        )
+    if top is None or exposed is None:
+        raise _download_needed(plans[0])
+    for column in top.having(UNDECIDED):
+        column.role = "mx"  # beside exposures, as the HMD publishes them
+    for plan in (top, exposed):
+        _leave_total_to_be_built(plan)
+    pairs = _build.paired(_blocks(top), _check.complete(_blocks(exposed)))
+    return pd.concat(_build.tables(_check.complete(pairs)), ignore_index=True)
+
+
+def _leave_total_to_be_built(plan: Plan) -> None:
+    if {"female", "male"} <= _sexes(plan):
+        for column in plan.columns:
+            if column.sex == "total":
+                column.unused = "the total is built from the two sexes"
+
+
+def _download_needed(plan: Plan) -> ValueError:
+    _blocks(plan)  # a fault in the file itself comes first
+    has = {"deaths": "deaths", "mx": "death rates", "exposure": "exposures"}[str(plan.half)]
+    needs = "deaths" if plan.half == "exposure" else "exposures"
+    return ValueError(
+        f"{plan.sheet.origin} holds {has}, and a life table also needs {needs}. Download "
+        f"{needs.title()}_1x1.txt for {plan.population} from mortality.org and pass both, or "
+        "their folder."
+    )
+
+
+def _keys(tables: pd.DataFrame) -> list[tuple]:
+    first_rows = np.flatnonzero(tables["age"].to_numpy() == 0)
+    return list(zip(*(np.asarray(tables[key].array)[first_rows].tolist() for key in KEYS)))
+
+
+def _told_apart(parts: list[_Part]) -> list[_Part]:
+    """No two tables may share their labels. In one workbook, the tabs' names can part them."""
+    keys = [_keys(part.tables) for part in parts]
+    in_files = Counter(
+        (p.plan.sheet.origin.path, key) for p, own in zip(parts, keys) for key in own
+    )
+    crowded = {path for (path, _), count in in_files.items() if count > 1}
+    seen: dict[tuple, Plan] = {}
+    for place, (plan, tables) in enumerate(parts):
+        if plan.sheet.origin.path in crowded and (name := _own_name(plan)):
+            tables = tables.assign(population=tables["population"] + f", {name}")
+            parts[place], keys[place] = _Part(plan, tables), _keys(tables)
+        for key in keys[place]:
+            if key in seen:
+                raise _clash(seen[key], plan, describe(pd.Series(key)))
+            seen[key] = plan
+    return parts
+
+
+def _own_name(plan: Plan) -> str:
+    """The tab's name, without the sex: Quebec, from `Quebec - Males`."""
+    tab = plan.sheet.origin.tab
+    pieces = [piece.strip() for piece in tab.split(" - ")]
+    return " - ".join(piece for piece in pieces if not _cells.sex(piece)) or tab
+
+
+def _clash(first: Plan, second: Plan, table: str) -> ValueError:
+    if first.sheet.origin == second.sheet.origin:
+        return ValueError(
+            f"{first.sheet.origin} holds {table} twice. Put a line over each table that gives "
+            "its sex or its year, or add a column for the population."
+        )
+    return ValueError(
+        f"{first.sheet.origin} and {second.sheet.origin} both hold {table}. Pass one of them."
+    )

@@ -1,0 +1,118 @@
+"""Read one cell: as text, a number, an age, a year or a sex."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+import pandas as pd
+
+from . import _words
+from ._words import Year
+
+_MISSING = {
+    *["", ".", "..", "...", "…", "-", "–", ":", "na", "n/a", "#n/a", "nan", "null", "none"],
+    *["x", "f"],  # withheld, and too unreliable to publish
+}
+_NUMBER = re.compile(
+    r"[-+]?(?:(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?[%‰]?"
+)
+_SWAP_MARKS = str.maketrans(",.", ".,")
+_SEX_LETTERS = {
+    **dict.fromkeys("fwvk", "female"),  # female, weiblich, vrouw, kvinna
+    **dict.fromkeys("mh", "male"),  # male, homme
+    **dict.fromkeys("tb", "total"),  # total, both
+}
+
+
+class Age(NamedTuple):
+    first: int
+    is_open: bool = False  # 110+
+    is_wide: bool = False  # 5-9
+
+
+def text_of(cell: object) -> str:
+    """A cell as trimmed text, with no control characters."""
+    if not isinstance(cell, str) and pd.api.types.is_scalar(cell) and pd.isna(cell):
+        return ""
+    if isinstance(cell, float) and cell.is_integer():
+        cell = int(cell)
+    return " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f\u200b\ufeff]", " ", str(cell)).split())
+
+
+def number(cell: object, mark: str) -> float | None:
+    """The value with this decimal mark: NaN if it is missing, and None if it is no number."""
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return float(cell)
+    text = text_of(cell).replace("−", "-").removeprefix("'")
+    if text.lower() in _MISSING:
+        return math.nan
+    text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d)|[%‰])", "", text)
+    if mark == ",":
+        text = text.translate(_SWAP_MARKS)
+    if not _NUMBER.fullmatch(text):
+        return None
+    per = {"%": 100, "‰": 1000}.get(text[-1], 1)
+    return float(text.rstrip("%‰").replace(",", "")) / per
+
+
+@lru_cache(maxsize=4096)
+def is_number(text: str) -> bool:
+    """Whether a value is there, with either decimal mark."""
+    values = (number(text, mark) for mark in ".,")
+    return any(value is not None and not math.isnan(value) for value in values)
+
+
+@lru_cache(maxsize=4096)
+def age(text: str) -> Age | None:
+    """An age as tables write it: 7, 7-8, 7 Jahre, under 1, 110+, 100 and over.
+
+    >>> age("100 ans ou plus")
+    Age(first=100, is_open=True, is_wide=False)
+    """
+    text = unicodedata.normalize("NFKC", text).removeprefix("'").rstrip("*")
+    text = re.sub(r"^\[(\d+), ?(\d+)\)$", r"\1-\2", text)
+    text = re.sub(r"^(\d+)[.,]0+$", r"\1", text)
+    if len(text) > 40 or re.search(r"^[-−+.,]|\d[.,:]\d|\de\W?\d|[%‰()]", text):
+        return None
+    phrases = _words.look_up(_words.split(text), "age")
+    numbers = [int(phrase) for phrase, _ in phrases if phrase.isdecimal()]
+    meanings = {meaning for phrase, meaning in phrases if not phrase.isdecimal()}
+    if len(numbers) not in (1, 2) or not meanings <= {"years", "open", "under", "joins"}:
+        return None
+    if len(numbers) == 2:
+        is_range = numbers[1] >= numbers[0] and not re.fullmatch(r"[\d '’]+", text)
+        return Age(numbers[0], is_wide=numbers[1] > numbers[0] + 1) if is_range else None
+    if "under" in meanings or text.startswith("<"):
+        return Age(0, is_wide=numbers[0] > 1)
+    return Age(numbers[0], is_open="open" in meanings or bool(re.search(r"[+>≥]|[-–~〜]$", text)))
+
+
+def age_words(text: str) -> set[str | None]:
+    """What the words in a cell of ages mean, such as "part of a year" for `3 months`."""
+    return {meaning for _, meaning in _words.look_up(_words.split(text[:40]), "age")}
+
+
+@lru_cache(maxsize=4096)
+def year(text: str) -> Year | None:
+    """A whole year, or a label such as 1959+ or 1950-1954."""
+    text = re.sub(r"[–—−/_]|to|bis|tot|à", "-", text.replace(" ", "").removeprefix("'"))
+    if whole := re.fullmatch(r"(\d{1,4})([.,]0+|年|-01-01(00:00:00)?)?", text):
+        return int(whole[1])
+    return text if re.fullmatch(r"\d{4}([-+]|-\d\d|-\d{4})", text) else None
+
+
+def sex(text: str) -> str | None:
+    """The sex that words name. Both together are the total."""
+    sexes = _words.read(text).sexes
+    return "total" if len(sexes) > 1 else next(iter(sexes), None)
+
+
+def sexes_of_letters(letters: Iterable[str]) -> dict[str, str]:
+    """The sexes for which single letters stand. Beside H, for hombres, M is for mujeres."""
+    found = {letter: _SEX_LETTERS[letter] for letter in letters if letter in _SEX_LETTERS}
+    if "h" in found and "m" in found and "f" not in found:
+        found["m"] = "female"
+    return found

@@ -1,0 +1,85 @@
+"""What the first two steps hand on: a Grid of cells, and the Sheets that are found in it."""
+
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import PurePath
+
+import pandas as pd
+
+from . import _files
+from ._cells import text_of
+
+Row = list[str]
+HEAD_ROWS = 150  # the headings must stand within these
+_BYTES_A_CELL = 10
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where cells came from."""
+
+    path: PurePath
+    chosen: bool = True  # named by the user, and not just found in a folder
+    tab: str = ""
+    separator: str = ""  # of a text file
+    assumed_code_page: Callable[[], str | None] = lambda: None
+
+    def __str__(self) -> str:
+        return f"{self.path}, sheet {self.tab}" if self.tab else str(self.path)
+
+    def error(self, row: object, problem: str) -> ValueError:
+        return ValueError(f"{self}, row {row}: {problem}")
+
+    def check_spelling(self, names: Iterable[str]) -> None:
+        accented = [name for name in names if not name.isascii()]
+        if accented and (code_page := self.assumed_code_page()):
+            warnings.warn(
+                f"{self} is not UTF-8, and was read as {code_page}. If {accented[0]!r} "
+                "is misspelt, name the encoding, or save the file as CSV UTF-8.",
+                stacklevel=2,
+            )
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The cells of a text file, or of one tab. Only the first rows are read at once."""
+
+    origin: Origin
+    head: list[Row]
+    rows_after: Callable[[int], pd.DataFrame]  # given how many to skip; indexed by row number
+
+    @classmethod
+    def of(cls, origin: Origin, rows: Sequence[Sequence[object]]) -> "Grid":
+        head = [[text_of(cell) for cell in row] for row in rows[:HEAD_ROWS]]
+        return cls(origin, head, lambda skip: frame_of(origin, rows[skip:], skip + 1))
+
+
+def frame_of(origin: Origin, rows: Sequence[Sequence[object]], first_row: int) -> pd.DataFrame:
+    """The rows as a rectangle, with None where a row is short."""
+    width = max(map(len, rows), default=0)
+    _files.check_size(origin.path, len(rows) * width * _BYTES_A_CELL)
+    cells = [[*row, *[None] * (width - len(row))] for row in rows]
+    numbers = range(first_row, first_row + len(rows))
+    return pd.DataFrame(cells, index=numbers, columns=range(width), dtype=object)
+
+
+@dataclass
+class Sheet:
+    """One table as it stands in a grid. Columns are counted from 0, and rows from 1."""
+
+    origin: Origin
+    titles: list[str]  # the lines at the top of the grid
+    headings: list[tuple[str, ...]]  # for each column, the cells above it, from the top
+    sample: list[Row]  # the first rows of the body
+    load_body: Callable[[], pd.DataFrame]
+    captions: list[str] = field(default_factory=list)  # the lines over a second or later table
+    notes: list[str] = field(default_factory=list)  # the lines below
+
+    @cached_property
+    def body(self) -> pd.DataFrame:
+        return self.load_body()
+
+    def first_cells(self, place: int) -> list[str]:
+        return [row[place] if place < len(row) else "" for row in self.sample]

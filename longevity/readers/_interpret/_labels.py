@@ -1,0 +1,181 @@
+"""Find the columns that say whose a row is: age, sex, year and population."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from .. import _cells, _words
+from .._files import NotATable
+from .._plan import LABELS, MEASURES, SUFFICIENT, UNDECIDED, Column, Plan
+from . import _headings
+
+NO_HEADER = "has no header row with age and one of lx, qx, mx, or deaths with exposure"
+_ENOUGH_CELLS = 200
+
+
+def find(plan: Plan) -> None:
+    """A heading proposes a label, and the cells below must agree."""
+    _age(plan)
+    _years(plan)
+    _sex(plan)
+    _population(plan)
+    for column in plan.having(*MEASURES, UNDECIDED, None, "value"):
+        cells = plan.sheet.first_cells(column.place)
+        if cells and not any(cell == "." or _cells.is_number(cell) for cell in cells):
+            column.unused = "it holds no numbers"
+
+
+def _filled(plan: Plan, column: Column) -> list[str]:
+    return [cell for cell in plan.sheet.first_cells(column.place) if cell][:_ENOUGH_CELLS]
+
+
+def _mostly(plan: Plan, column: Column, parse: Callable[[str], object]) -> bool:
+    cells = _filled(plan, column)
+    return sum(parse(cell) is not None for cell in cells) > len(cells) / 2
+
+
+def _keep_first(plan: Plan, role: str, candidates: list[Column]) -> None:
+    """The user's choice comes first, and then the plainest heading."""
+    ranked = sorted(candidates, key=lambda column: (not column.is_named, bool(column.unknown)))
+    for column in plan.having(role) + ranked:
+        column.role = role
+        if column not in ranked[:1] and not (column.is_named and role == "population"):
+            column.unused = f"another column gives the {role}" if ranked else f"it holds no {role}"
+
+
+def _age(plan: Plan) -> None:
+    for column in plan.having("age at year's end"):
+        column.role = "age"
+        plan.doubts.append(
+            f"{plan.sheet.origin.path}: its ages are those reached by the end of the year. They "
+            "were read as exact ages, which makes lives about half a year too long."
+        )
+    headed = plan.having("age")
+    candidates = [c for c in headed if c.is_named or _mostly(plan, c, _cells.age)]
+    if not candidates:
+        counting = [c for c in plan.columns if not c.is_named and _counts_up(plan, c)]
+        candidates = [c for c in counting if c.heading and c.unknown != ("0",)] or counting
+        is_bare = candidates and _filled(plan, candidates[0])[-1].isdigit()
+        if is_bare and not candidates[0].heading and any(plan.sheet.headings):
+            doubt = f"column {candidates[0].place + 1} has no heading, and was taken for the age."
+            plan.doubts.append(
+                plan.doubt(f"{doubt} To confirm it:", plan.answer(("age", candidates[0])))
+            )
+    if not candidates and not headed:
+        if plan.having(*SUFFICIENT):
+            raise plan.question("no column holds the age. Add one, headed age, from 0.", {})
+        raise NotATable(f"{plan.sheet.origin} {NO_HEADER}, and no column of it runs 0, 1, 2.")
+    _keep_first(plan, "age", candidates or headed)
+
+
+def _counts_up(plan: Plan, column: Column) -> bool:
+    """Whether the cells are ages, of which most follow one another."""
+    cells = set(filter(None, plan.sheet.first_cells(column.place)))
+    if len(cells) > 300:
+        return False
+    ages = {age.first for age in map(_cells.age, cells) if age and age.first < 200}
+    following = sum(age + 1 in ages or age + 5 in ages for age in ages)
+    return following >= max(2, 0.6 * len(cells))
+
+
+def _years(plan: Plan) -> None:
+    births = plan.having("year of birth")
+    if births and not plan.having("year"):
+        births[0].role, plan.is_cohort = "year", True
+    headed = [c for c in plan.having("year") if c.is_named or _mostly(plan, c, _cells.year)]
+    unheaded = [c for c in plan.having(None) if not c.heading and _mostly(plan, c, _calendar_year)]
+    _keep_first(plan, "year", headed or unheaded)
+
+
+def _calendar_year(text: str) -> object:
+    return _cells.year(text) if _words.read(text).years else None
+
+
+def _sex(plan: Plan) -> None:
+    headed = [column for column in plan.having("sex") if _filled(plan, column)]
+    others = plan.having(None, "measure", "other", "population")
+    by_content = [c for c in others if not c.is_named and _holds_sexes(_filled(plan, c))]
+    in_words = [c for c in headed if c.is_named or _holds_sexes(_filled(plan, c))]
+    _keep_first(plan, "sex", in_words or by_content or headed or _indicators(plan))
+
+
+def _indicators(plan: Plan) -> list[Column]:
+    """A column headed "male" that holds 1 for men and 0 for women, or the other way about."""
+    for column in plan.having(None):
+        cells = {cell.lower() for cell in plan.sheet.first_cells(column.place)}
+        if column.sex in ("female", "male") and cells in ({"0", "1"}, {"false", "true"}):
+            other = "male" if column.sex == "female" else "female"
+            plan.sex_codes = dict(zip(sorted(cells), [other, column.sex]))
+            column.sex = None
+            return [column]
+    return []
+
+
+def _holds_sexes(cells: list[str]) -> bool:
+    distinct = {cell.lower() for cell in cells}
+    if not distinct or len(distinct) > 6:
+        return False
+    letters = _cells.sexes_of_letters(distinct)
+    is_pair = {"female", "male"} <= set(letters.values())
+    sexes = {_cells.sex(cell) for cell in distinct if not (is_pair and cell in letters)}
+    is_plain = not any(len(word) > 1 for cell in distinct for word in _words.read(cell).unknown)
+    return None not in sexes and is_plain and (is_pair or sexes != {"total"})
+
+
+def _population(plan: Plan) -> None:
+    """A column headed "population" names one, unless it counts people at each age."""
+    for column in plan.having("population"):
+        if column.is_named:
+            continue
+        if _varies_with_age(plan, column):
+            column.role = "people"
+        elif column.unknown:
+            column.role = None
+    _keep_first(plan, "population", plan.having("population"))
+
+
+def _varies_with_age(plan: Plan, column: Column) -> bool:
+    cells = plan.sheet.first_cells(column.place)
+    ages = plan.sheet.first_cells(plan.having("age")[0].place)
+    number_of_tables = len(cells) / max(len(set(ages)), 1)
+    are_numbers = all(map(_cells.is_number, _filled(plan, column)[:3]))
+    return are_numbers and len(set(cells)) > 2 * number_of_tables
+
+
+def unfold_long_file(plan: Plan) -> None:
+    """Where a column names each row's measure, make a Column for every name."""
+    names = next((c for c in plan.columns if _names_measures(plan, c)), None)
+    if names is None:
+        return
+    values = plan.having("value") or [c for c in plan.having(None) if c.sex or c.year]
+    values = values or plan.having(None)[-1:]
+    if not values:
+        return
+    for column in plan.having("measure"):
+        column.role = None
+    names.role, names.unused = "measure", ""
+    body = plan.sheet.body
+    units = [column.place for column in plan.having("unit")]
+    unfolded = []
+    for row in body.drop_duplicates(names.place).head(100).to_numpy(dtype=object):
+        name, *unit = (_cells.text_of(row[place]) for place in [names.place, *units])
+        for value in values if name else []:
+            column = _headings.column(value.place, (name,))
+            column.unit = column.unit or _words.read(" ".join(unit)).unit or value.unit
+            if len(values) > 1 or value.sex != "total":  # a lone "Total" is only the value
+                column.sex, column.year = column.sex or value.sex, column.year or value.year
+            unfolded.append(replace(column, rows_of=name))
+    for column in plan.columns:
+        if column.role not in (*LABELS, "measure"):
+            column.unused = column.unused or "the values are in another column"
+    plan.columns = [column for column in plan.columns if column not in values] + unfolded
+
+
+def _names_measures(plan: Plan, column: Column) -> bool:
+    if column.is_named or column.role in LABELS:
+        return column.role == "measure"
+    distinct = set(plan.sheet.first_cells(column.place)[:_ENOUGH_CELLS]) - {""}
+    if not distinct or any(map(_cells.is_number, distinct)) or column.role == "unit":
+        return False
+    has_own_measures = bool(plan.having(*SUFFICIENT))
+    roles = {_headings.column(0, (cell,)).role for cell in distinct if len(cell) > 1}
+    return not has_own_measures and (column.role == "measure" or bool(roles & set(MEASURES)))

@@ -1,0 +1,188 @@
+"""Ask the one question that a Plan leaves open, and note what the user should be told."""
+
+from dataclasses import replace
+
+from ..._arrays import listing
+from .. import _human
+from .._answers import Answers
+from .._files import NotATable
+from .._plan import COUNTS, MEASURES, SUFFICIENT, UNDECIDED, Column, Plan, Question
+from . import _shapes
+
+_NOT_WORTH_A_WORD = (
+    "as you said",
+    "you chose another",
+    "it is not needed",
+    "it holds no numbers",
+    "the values are in another column",
+)
+
+
+def ask_unless_complete(plan: Plan) -> None:
+    if not plan.sheet.sample:
+        raise NotATable(f"{plan.sheet.origin} has a header but no rows. Download or save it again.")
+    if plan.half:
+        return
+    tables = plan.tables().values()
+    complete = [columns for columns in tables if _is_complete(columns)]
+    if not complete:
+        raise which_measure(plan)
+    for columns in tables:
+        if columns not in complete:
+            for column in columns:
+                column.unused = "it makes no life table alone"
+    for columns in complete:
+        for role in (*SUFFICIENT, *COUNTS):
+            rivals = [column for column in columns if column.role == role]
+            if len(rivals) > 1:
+                raise _which_is_which(plan, role, rivals)
+
+
+def _is_complete(columns: list[Column]) -> bool:
+    roles = {column.role for column in columns}
+    return bool(roles & set(SUFFICIENT)) or roles >= set(COUNTS)
+
+
+def _names(plan: Plan, columns: list[Column], by_number: bool = False) -> str:
+    headings = [column.heading for column in columns]
+    is_long_file = columns[0].rows_of is not None
+    if is_long_file or (all(headings) and len(set(headings)) == len(headings) and not by_number):
+        return listing(map(repr, headings), most=4)
+    return f"column{'s' * (len(columns) > 1)} {listing(c.place + 1 for c in columns)}"
+
+
+def _which_is_which(plan: Plan, role: str, rivals: list[Column]) -> Question:
+    text = f"{_names(plan, rivals)} could each be {role}. Which is which?"
+    return plan.question(text, _ways_to_name(plan, role, rivals, "If"))
+
+
+def _ways_to_name(plan: Plan, role: str, columns: list[Column], start: str) -> dict[str, Answers]:
+    """Commands that give these columns the role: all at once if they can be told apart."""
+
+    def answer(*named: tuple[str, Column]) -> Answers:
+        return replace(plan.answer(*named), unit=_unit_needed(plan, role, named[0][1]))
+
+    labels = {(column.sex, column.year) for column in columns}
+    stems = {column.unknown: column for column in columns}  # one answer serves for its like
+    if len(labels) == len(columns):
+        return {start.removesuffix(", and"): answer(*((role, c) for c in stems.values()))}
+
+    ways = {}
+    are_alike = not any(len(word) > 1 for column in columns for word in column.unknown)
+    if are_alike and len(columns) <= 3 and labels == {(None, columns[0].year)}:
+        sexes = ["female", "male"] if len(columns) == 2 else ["female", "total", "male"]
+        pairs = list(zip(sexes, sorted(columns, key=lambda column: _risk(plan, role, column))))
+        guess = " and ".join(
+            f"{_names(plan, [column], by_number=True)} is {sex}" for sex, column in pairs
+        )
+        if role not in COUNTS:
+            ways[f"{start} {guess}"] = answer(*((f"{role} {sex}", column) for sex, column in pairs))
+    for column in columns[: 1 if ways or "and" in start else 3]:
+        ways[f"{start} you want {_names(plan, [column], by_number=True)}"] = answer((role, column))
+    return ways
+
+
+def _risk(plan: Plan, role: str, column: Column) -> float:
+    """A number that is higher where mortality is, to suggest which column is the men's."""
+    values = _shapes.by_age(plan, column).iloc[:85]
+    if values.empty or values.iloc[0] == 0:
+        return 0
+    return -values.sum() / values.iloc[0] if role in ("lx", "px") else values.sum()
+
+
+def _unit_needed(plan: Plan, role: str, column: Column) -> float | None:
+    """So that one command settles all: the unit too, if none is stated and one is needed."""
+    if role not in ("qx", "mx") or plan.answers.unit or column.unit or plan.unit:
+        return plan.answers.unit
+    values = _shapes.by_age(plan, column)
+    unit = _human.likely_unit(values.index.to_numpy(), values.to_numpy())
+    return unit if unit > 1 else None
+
+
+def which_measure(plan: Plan) -> Question:
+    """No table can be made as things stand. Offer the columns whose values look right."""
+    candidates = plan.having(None, UNDECIDED, "value", "deaths", "dx", "other")
+    shapes = [_shapes.looks_like(_shapes.by_age(plan, column)) for column in candidates[:300]]
+    survivors = [c for c, shape in zip(candidates, shapes) if shape == "lx"]
+    rates = [c for c, shape in zip(candidates, shapes) if UNDECIDED in (shape, c.role)]
+    if survivors:
+        text = f"are the survivors, lx, in {_names(plan, survivors)}? No heading says so."
+        return plan.question(text, _ways_to_name(plan, "lx", survivors, "If they are, and"))
+    if rates:
+        text = f"are the values in {_names(plan, rates)} chances of dying (qx) or death rates (mx)?"
+        ways = _ways_to_name(plan, "qx", rates, "If they are chances, and")
+        return plan.question(
+            text, ways | _ways_to_name(plan, "mx", rates, "If they are rates, and")
+        )
+    return _what_is_lacking(plan)
+
+
+def _what_is_lacking(plan: Plan) -> Question:
+    unknown = plan.having(None, "value")
+    for has, needs in (COUNTS, COUNTS[::-1]):
+        if plan.having(has) and not plan.having(needs):
+            text = f"it holds {has}, and a life table also needs {needs}. Add a column {needs}."
+            ways = {
+                f"If {_names(plan, [c])} holds it": plan.answer((needs, c)) for c in unknown[:2]
+            }
+            return plan.question(text, ways)
+    if years_lived := plan.having("Lx"):
+        text = "it has Lx, which means person-years lived. Does that column hold survivors?"
+        return plan.question(text, {"If so": plan.answer(("lx", years_lived[0]))})
+    text = "no column was understood as lx, qx or mx, and no two as deaths and exposure."
+    ways = {f"If {_names(plan, [c])} holds qx, say": plan.answer(("qx", c)) for c in unknown[:1]}
+    return plan.question(text, ways)
+
+
+def note_doubts(plan: Plan) -> None:
+    if plan.half:
+        return
+    _note_columns_left_out(plan)
+    for columns in plan.tables().values():
+        vague = [column for column in columns if column.is_vague]
+        if vague and not any(column.role in ("lx", "qx") for column in columns):
+            text = f"{vague[0].heading!r} was taken for mx, deaths over person-years."
+            answer = plan.answer(("qx", vague[0]))
+            plan.doubts.append(plan.doubt(f"{text} If it is the chance of dying:", answer))
+            break
+
+
+def _note_columns_left_out(plan: Plan) -> None:
+    left_out = [column for column in plan.columns if _could_be_a_measure(plan, column)]
+    if not left_out:
+        return
+    text = f"left out {_names(plan, left_out)}, beside the columns that make the table."
+    for column in left_out[:20]:
+        shape = _shapes.looks_like(_shapes.by_age(plan, column))
+        role = column.role if column.role in SUFFICIENT else "qx" if shape == UNDECIDED else shape
+        if role:
+            text += f" If {_names(plan, [column])} is the {role} that you want:"
+            plan.doubts.append(plan.doubt(text, plan.answer((role, column))))
+            return
+    plan.doubts.append(f"{plan.sheet.origin.path}: {text}")
+
+
+def _could_be_a_measure(plan: Plan, column: Column) -> bool:
+    if column.is_measure or column.unused in _NOT_WORTH_A_WORD:
+        return False
+    if column.role in (*MEASURES, UNDECIDED):
+        return True
+    if column.role not in (None, "value") or column.unused:
+        return False
+    values = _shapes.by_age(plan, column)
+    is_row_number = _shapes.counts_rows(plan, column)
+    return values.nunique() > 2 and not is_row_number and (values.diff() == 1).mean() < 0.8
+
+
+def other_half(plan: Plan) -> Question:
+    """For deaths with no exposures, or exposures with no deaths."""
+    if plan.having(UNDECIDED):
+        return which_measure(plan)
+    has, needs = ("exposures", "deaths") if plan.half == "exposure" else ("deaths", "exposures")
+    text = (
+        f"it seems to hold {has}, and a life table also needs {needs}. Pass both, or their folder."
+    )
+    survivors = [("lx", column) for column in plan.having("exposure")[:3]]
+    return plan.question(
+        text, {"If these are survivors": plan.answer(*survivors)} if survivors else {}
+    )

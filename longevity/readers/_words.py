@@ -1,0 +1,105 @@
+"""Find the words of words.csv in a heading, a title or a cell.
+
+That table is all the language that the readers know. Letter case, accents, punctuation and the
+spaces inside a phrase make no difference, so `q(x)`, `Q_x` and `qx` are one word.
+"""
+
+import csv
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from importlib.resources import files
+
+Year = int | str  # 1999, or a label such as "1950-1954"
+
+_LONGEST_PHRASE = 8  # in words
+_POWERS_OF_TEN = ("100", "1000", "10000", "100000", "1000000")
+_WORD = re.compile(r"[\u3040-\u9fff]|\d+|[^\W\d_\u3040-\u9fff]+")  # Japanese: a character a word
+_NEXT_BIRTHDAY = re.compile(r"\bx\W*\w{0,5}\W*x ?\+ ?[1n]\b")  # "x à x+1" must not spell ax
+_YEAR = re.compile(
+    r"(?<!\d)(1[5-9]\d\d|2[0-2]\d\d)"
+    r"(?:\s?(?:[-–—−/_.]|to|bis|tot|à)\s?(\d{4}|\d\d)(?![-/.]?\d))?(?!\d)"
+)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a piece of text says."""
+
+    meanings: tuple[str, ...]  # of the known words, in order, without fillers
+    unknown: tuple[str, ...]  # the other words
+    years: tuple[Year, ...]
+    unit: float | None  # 1000 for "per mille"
+
+    @property
+    def sexes(self) -> set[str]:
+        """The sexes that are named. "Total males" names one."""
+        named = {"female", "male"}.intersection(self.meanings)
+        return named or {"total"}.intersection(self.meanings)
+
+
+def split(text: str) -> list[str]:
+    """The words of a text, in lower case and without accents."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)  # deathRate
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    text = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    text = _NEXT_BIRTHDAY.sub(" ", text)
+    text = re.sub(r"(?<=\d)[ ,.'’_](?=000(?!\d))", "", text)  # 100,000
+    text = re.sub(r"(?:10\^|1e\+?0?)([2-6])\b", lambda power: str(10 ** int(power[1])), text)
+    text = re.sub(r"[/×*] ?(?=100)", " per ", text)
+    return _WORD.findall(text.replace("%", " percent ").replace("‰", " promille "))
+
+
+@cache
+def _vocabulary(where: str) -> dict[str, str]:
+    lines = files(__package__).joinpath("words.csv").read_text("utf-8").splitlines()
+    return {
+        "".join(split(phrase)): row["meaning"]
+        for row in csv.DictReader(lines)
+        if row["where"] == where
+        for phrase in row["words"].split(";")
+    }
+
+
+def look_up(words: list[str], where: str) -> list[tuple[str, str | None]]:
+    """Each phrase with its meaning, or with None. The longest phrase that is known wins."""
+    vocabulary, found, start = _vocabulary(where), [], 0
+    while start < len(words):
+        end = min(start + _LONGEST_PHRASE, len(words))
+        while end > start + 1 and "".join(words[start:end]) not in vocabulary:
+            end -= 1
+        phrase = "".join(words[start:end])
+        found.append((phrase, vocabulary.get(phrase)))
+        start = end
+    return found
+
+
+@lru_cache(maxsize=4096)
+def read(text: str) -> Reading:
+    """The meaning of a heading or a title.
+
+    >>> read("Sterbewahrscheinlichkeit der Frauen 2020, in ‰")
+    Reading(meanings=('qx', 'female', 'per'), unknown=(), years=(2020,), unit=1000.0)
+    """
+    text = unicodedata.normalize("NFKC", text[:1000])
+    meanings, unknown, unit, before = [], [], None, ""
+    for phrase, meaning in look_up(split(_YEAR.sub(" ", text)), "heading"):
+        if meaning == "per 100" and before.isdigit():  # 95% limits, or 3 per cent interest
+            meanings.append("other")
+        elif meaning and meaning.startswith("per "):
+            unit = float(meaning.removeprefix("per "))
+            meanings.append("per")
+        elif phrase in _POWERS_OF_TEN:
+            unit = float(phrase)
+        elif meaning is None:
+            unknown.append(phrase)
+        elif meaning != "filler":
+            meanings.append(meaning)
+        before = phrase
+    years = tuple(_year(match) for match in _YEAR.finditer(text))
+    return Reading(tuple(meanings), tuple(unknown), years, unit)
+
+
+def _year(match: re.Match[str]) -> Year:
+    return f"{match[1]}-{match[2]}" if match[2] else int(match[1])

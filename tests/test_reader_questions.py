@@ -1,0 +1,222 @@
+"""What a file leaves open is asked, and the command that is printed settles it."""
+
+import io
+import re
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import longevity as lg
+from longevity.cli import main
+
+from .layouts import AGES, MEN, WOMEN, cells, side_by_side, text, workbook
+from .test_reader_layouts import ALPHA, CASES, alphas, assert_right
+
+
+def question(source, **options):
+    with pytest.raises(ValueError) as caught:
+        lg.read_life_tables(source, **options)
+    return str(caught.value)
+
+
+def follow(message, choice=0, frame=None):
+    """Run a call that the message prints, as a user would paste it."""
+    call = re.findall(r"lg\.read_life_tables\(.*", message)[choice]
+    return eval(call, {"lg": lg, "frame": frame})
+
+
+def women(**columns):
+    return pd.DataFrame({"age": AGES, "sex": "female", **columns})
+
+
+@pytest.mark.parametrize(
+    "name, asks",
+    [
+        ("m-and-f.csv", "chances of dying (qx) or death rates (mx)?"),
+        ("male-and-female.csv", "chances of dying (qx) or death rates (mx)?"),
+        ("lx-twice.csv", "Which is which?"),
+        ("qx-dot-one.csv", "Which is which?"),
+    ],
+)
+def test_the_printed_call_and_command_settle_it(name, asks, capsys):
+    message = question(CASES / name)
+    assert asks in message and message.count("?") == 1
+    assert alphas(follow(message)) == ALPHA
+    command = shlex.split(re.search(r"longevity (fit .*)", message)[1])
+    assert main([*command, "--csv"]) == 0
+    fits = pd.read_csv(io.StringIO(capsys.readouterr().out)).set_index("sex")
+    assert fits.alpha.to_dict() == pytest.approx(ALPHA, abs=0.02)
+
+
+def test_a_refusal_shows_what_each_heading_was_taken_for():
+    message = question(CASES / "m-and-f.csv")
+    assert re.search(r"1 +Age +age\n +2 +M +qx or mx, male\n +3 +F +qx or mx, female", message)
+    assert "--column qx=F" in message and "--column mx=F" in message
+
+
+def test_a_sex_that_was_assumed_is_said_and_can_be_stated(capsys):
+    with pytest.warns(UserWarning, match="assumed to be total") as caught:
+        assert set(lg.read_life_tables(CASES / "women.csv").sex) == {"total"}
+    assert alphas(follow(str(caught[0].message))) == {"female": 87.54}
+    assert main(["fit", str(CASES / "women.csv"), "--sex", "female"]) == 0
+    out, err = capsys.readouterr()
+    assert "female" in out and "assumed" not in err
+
+
+def test_the_sex_option_relabels_no_table_that_states_its_sex_and_no_folder(save, capsys):
+    assert main(["fit", str(CASES / "xtbml.xml"), "--sex", "male"]) == 1
+    for name in ("men.csv", "women.csv"):
+        path = save((CASES / "women.csv").read_bytes(), name)
+    assert main(["fit", str(path.parent), "--sex", "female"]) == 1
+    assert capsys.readouterr().err.count("has no sex") == 2
+    assert "the columns state it" in question(CASES / "qx-and-qy.csv", sex="female")
+
+
+def test_codes_for_the_sexes_are_asked_about(save, capsys):
+    rows = [[x, code, *cells(t, "q", x)] for code, t in [(1, MEN), (2, WOMEN)] for x in AGES]
+    path = save(text([["age", "sex", "qx"], *rows]))
+    assert "--sex 1=male,2=female" in (message := question(path))
+    assert_right(follow(message), ["female", "male"])
+    assert main(["fit", str(path), "--sex", "1=male,2=female"]) == 0
+    assert "female" in capsys.readouterr().out
+
+
+def test_a_rate_is_read_as_mx_and_the_user_is_told():
+    with pytest.warns(UserWarning, match="'rate .%.' was taken for mx"):
+        assert alphas(lg.read_life_tables(CASES / "rate-per-cent.csv")) == {"female": 87.54}
+
+
+@pytest.mark.parametrize("heading", ["mortality", "deaths per 1", "死亡率", "fatal", "crude rate"])
+def test_it_never_guesses_between_qx_and_mx(heading):
+    frame = women(**{heading: WOMEN.m})
+    assert "(qx) or death rates (mx)?" in (message := question(frame))
+    assert follow(message, 1, frame).lx[60] == pytest.approx(WOMEN.l[60], abs=2)
+
+
+def test_rates_that_end_at_exactly_one_are_doubted():
+    with pytest.warns(UserWarning, match="ends at exactly 1"):
+        lg.read_life_tables(women(mx=np.r_[WOMEN.q[:-1], 1]))
+
+
+@pytest.mark.parametrize(
+    "role, per", [("qx", 100), ("qx", 1e3), ("qx", 1e5), ("mx", 100), ("mx", 1e3)]
+)
+def test_a_unit_that_is_not_stated_is_asked_for(role, per):
+    frame = women(**{role: per * getattr(WOMEN, role[0])})
+    assert f"If it is per {per:,.0f}" in (message := question(frame))
+    assert follow(message, 0, frame).lx[60] == pytest.approx(WOMEN.l[60], abs=2)
+
+
+def test_one_command_gives_the_measure_and_the_unit(save):
+    path = save(text([["Age", "Men", "Women"], *side_by_side("q", per=1000)]))
+    assert_right(follow(question(path)), ["female", "male"])
+
+
+@pytest.mark.parametrize("values", [WOMEN.q / 1000, WOMEN.p])
+def test_values_that_no_population_has_are_questioned_and_can_be_insisted_on(values):
+    frame = women(qx=values)
+    assert "no human population" in (message := question(frame))
+    assert np.allclose(follow(message, -1, frame).qx, values)
+
+
+def test_deaths_by_age_are_not_taken_for_chances_in_silence():
+    with pytest.warns(UserWarning, match="falls in old age"):
+        lg.read_life_tables(women(qx=MEN.d / 1e5))
+
+
+def test_a_stated_unit_that_cannot_be_true_is_not_used_in_silence():
+    with pytest.warns(UserWarning, match="says per 100, but"):
+        assert_right(lg.read_life_tables(women(**{"qx %": WOMEN.q})), ["female"])
+
+
+def test_lx_is_checked_against_qx():
+    frame = women(lx=WOMEN.l.round(), qx=MEN.q)
+    assert "disagree at most ages" in (message := question(frame))
+    assert_right(follow(message, 0, frame), ["female"])
+    assert follow(message, 1, frame).lx[80] == pytest.approx(MEN.l[80])
+    typo = np.where(np.arange(101) == 70, 0.09, WOMEN.q)
+    with pytest.warns(UserWarning, match="row 70, qx is 0.09 at age 70, but lx implies 0.016"):
+        assert_right(lg.read_life_tables(women(lx=WOMEN.l.round(), qx=typo)), ["female"])
+
+
+@pytest.mark.parametrize("heading", ["qx smokers", "lx smokers", "mystery", "mortality"])
+def test_no_column_that_could_be_a_measure_is_dropped_without_a_word(heading):
+    frame = women(qx=WOMEN.q, **{heading: MEN.l if heading.startswith("lx") else MEN.q})
+    with pytest.warns(UserWarning, match=f"left out '{heading}'"):
+        assert_right(lg.read_life_tables(frame), ["female"])
+    assert_right(lg.read_life_tables(frame, columns={"unused": heading}), ["female"])
+
+
+def test_rates_that_contradict_the_survivors_are_left_out():
+    with pytest.warns(UserWarning, match="not the death rate that lx implies"):
+        table = lg.read_life_tables(women(lx=WOMEN.l, mx=1000 * WOMEN.m))
+    assert table.mx[80] == pytest.approx(WOMEN.m[80])
+
+
+def test_survivors_at_the_end_of_each_year_are_doubted():
+    with pytest.warns(UserWarning, match="as if some had died already"):
+        lg.read_life_tables(women(survival=np.cumprod(WOMEN.p)))
+
+
+def test_a_count_of_people_is_taken_for_exposure_and_the_user_is_told():
+    with pytest.warns(UserWarning, match="'population' was taken for the person-years"):
+        frame = women(
+            deaths=np.r_[WOMEN.d[:-1], WOMEN.l[-1]], population=np.r_[WOMEN.L[:-1], 3 * WOMEN.l[-1]]
+        )
+        assert lg.read_life_tables(frame).mx[50] == pytest.approx(WOMEN.m[50])
+
+
+def test_a_column_that_tells_tables_apart_is_offered():
+    frame = pd.concat([women(qx=WOMEN.q, habit="none"), women(qx=MEN.q, habit="smokes")])
+    assert "repeated ages" in (message := question(frame))
+    assert set(follow(message, 0, frame).population) == {"none", "smokes"}
+
+
+def test_a_file_with_no_headings_is_asked_about_by_number(save):
+    path = save(text(side_by_side("l")), "my table's.csv")
+    assert_right(follow(question(path)), ["female", "male"])
+
+
+def test_headings_in_an_unknown_language_can_be_named(save):
+    path = save(text([["Yaş", "Erkek", "Kadın"], *side_by_side("q")]))
+    named = {"age": "yaş", "qx male": "Erkek", "qx female": 3}
+    assert_right(lg.read_life_tables(path, columns=named), ["female", "male"])
+
+
+def test_tables_side_by_side_must_be_at_the_same_ages(save):
+    rows = [[x, MEN.q[x], x + 1, WOMEN.q[x]] for x in AGES]
+    path = save(text([["age", "qx", "age", "qy"], *rows]))
+    assert "at different ages, 0 and 1" in question(path)
+
+
+def test_a_faulty_tab_is_named_and_does_not_stop_the_others(save):
+    rows = [["age", "qx", "qy"], *side_by_side("q")]
+    path = save(workbook({"2019": rows, "2020": [rows[0], *rows[1::5]]}), "t.xlsx")
+    with pytest.warns(UserWarning, match="sheet 2020.*abridged"):
+        assert_right(lg.read_life_tables(path), ["female", "male"], [2019])
+    assert "It has '2019', '2020'" in question(path, sheet="2021")
+
+
+def test_in_a_folder_a_question_is_a_warning(save):
+    save((CASES / "m-and-f.csv").read_bytes(), "a.csv")
+    save((CASES / "lx-twice.csv").read_bytes(), "b.csv")
+    path = save((CASES / "qx-and-qy.csv").read_bytes(), "c.csv")
+    with pytest.warns(UserWarning, match="Passed over.*[ab].csv") as caught:
+        assert set(lg.read_life_tables(path.parent).population) == {"c"}
+    assert len(caught) == 2
+
+
+@pytest.mark.parametrize(
+    "options, message",
+    [
+        ({"columns": {"qx": "G"}}, "No column is headed 'G'"),
+        ({"columns": {"chance": "qx"}}, "'chance' is not a role"),
+        ({"columns": ["qx"]}, "must be a dict"),
+        ({"sex": "dogs"}, "sex must be"),
+        ({"unit": -1}, "unit must be"),
+    ],
+)
+def test_a_wrong_answer_is_named(options, message):
+    assert message in question(CASES / "qx-and-qy.csv", **options)
