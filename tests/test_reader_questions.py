@@ -220,3 +220,23 @@ def test_in_a_folder_a_question_is_a_warning(save):
 )
 def test_a_wrong_answer_is_named(options, message):
     assert message in question(CASES / "qx-and-qy.csv", **options)
+
+
+@pytest.mark.parametrize(
+    "first_row, message",
+    [
+        ("0,", "row 2: a value is missing"),
+        ("0,n.a.", "row 2: qx is 'n.a.'"),
+        ("nil,0.004", "row 2: 'nil'"),
+    ],
+)
+def test_a_faulty_first_row_is_not_taken_for_a_heading(save, first_row, message):
+    rows = text([x, *cells(WOMEN, "q", x)] for x in AGES[1:])
+    assert message in question(save(f"age,qx\n{first_row}\n{rows}"), sex="female")
+
+
+def test_a_stray_file_does_not_stop_its_folder(save):
+    save(text([["Alter", "qx", "qy"], *side_by_side("q")[::5]]), "abridged.csv")
+    path = save(text([["Alter", "qx", "qy"], *side_by_side("q")]), "whole.csv")
+    with pytest.warns(UserWarning, match="Passed over.*abridged.csv"):
+        assert_right(lg.read_life_tables(path.parent), ["female", "male"])

@@ -34,10 +34,14 @@ def assemble(
     populations: dict[str, list[Plan]] = {}
     for plan in _periods_or_cohorts(plans, cohort):
         populations.setdefault(plan.population, []).append(plan)
-    parts = []
+    parts: list[_Part] = []
+    failures: list[tuple[Plan, str]] = []
     for number, (population, group) in enumerate(populations.items(), 1):
         progress(number, len(populations), population)
-        parts += _population(_finest(group), rates)
+        group = _finest(group)
+        whole = _whole_tables([plan for plan in group if not plan.half], failures)
+        parts += _with_halves(whole, [plan for plan in group if plan.half], rates)
+    _report(failures, parts)
     frames = [
         part.tables if rates else part.tables[lifetable.COLUMNS] for part in _told_apart(parts)
     ]
@@ -96,15 +100,13 @@ def _pools_years(plan: Plan) -> bool:
     return any(len(str(_cells.year(cell))) > len("1959+") for cell in _first_cells(plan, "year"))
 
 
-def _population(plans: list[Plan], rates: bool) -> list[_Part]:
+def _with_halves(parts: list[_Part], halves: list[Plan], rates: bool) -> list[_Part]:
     """Published tables are preferred. Counts in separate files fill in the sexes that they lack."""
-    parts = _whole_tables([plan for plan in plans if not plan.half])
-    halves = [plan for plan in plans if plan.half]
     if not halves:
         return parts
     covered = {sex for part in parts for sex in part.tables["sex"].unique()}
     has_pair = {plan.half == "exposure" for plan in halves} == {True, False}
-    if parts and (not has_pair or plans[0].is_cohort or (len(covered) == 3 and not rates)):
+    if parts and (not has_pair or halves[0].is_cohort or (len(covered) == 3 and not rates)):
         return parts
     built = _from_halves(halves)
     if rates:
@@ -123,20 +125,26 @@ def _blocks(plan: Plan) -> list[Block]:
     return blocks
 
 
-def _whole_tables(plans: list[Plan]) -> list[_Part]:
-    """A tab that cannot be read does not stop the other tabs of its workbook."""
-    parts, failures = [], []
+def _whole_tables(plans: list[Plan], failures: list[tuple[Plan, str]]) -> list[_Part]:
+    parts = []
     for plan in plans:
         try:
             parts += [_Part(plan, built) for built in _build.tables(_check.complete(_blocks(plan)))]
         except ValueError as error:
-            failures.append((plan.sheet.origin, str(error)))
-    workbooks_read = {part.plan.sheet.origin.path for part in parts}
-    for origin, reason in failures:
-        if not (origin.tab and origin.path in workbooks_read):
+            failures.append((plan, str(error)))
+    return parts
+
+
+def _report(failures: list[tuple[Plan, str]], parts: list[_Part]) -> None:
+    """One bad tab does not stop its workbook, nor a stray file its folder."""
+    files_read = {part.plan.sheet.origin.path for part in parts}
+    for plan, reason in failures:
+        origin = plan.sheet.origin
+        is_one_tab = bool(origin.tab) and origin.path in files_read
+        is_stray = bool(parts) and not origin.chosen and not plan.is_hmd
+        if not (is_one_tab or is_stray):
             raise ValueError(reason)
         warn(f"Passed over: {reason}")
-    return parts
 
 
 def _from_halves(plans: list[Plan]) -> pd.DataFrame:

@@ -19,7 +19,9 @@ _MISSING = {
 _NUMBER = re.compile(
     r"[-+]?(?:(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?[%‰]?"
 )
+_CONTROLS = re.compile(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f-\x9f\u200b\ufeff]")  # colours, too
 _SWAP_MARKS = str.maketrans(",.", ".,")
+_PLAIN_SIGNS = str.maketrans("−．，％０１２３４５６７８９", "-.,%0123456789")
 _SEX_LETTERS = {
     **dict.fromkeys("fwvk", "female"),  # female, weiblich, vrouw, kvinna
     **dict.fromkeys("mh", "male"),  # male, homme
@@ -39,14 +41,14 @@ def text_of(cell: object) -> str:
         return ""
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
-    return " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f\u200b\ufeff]", " ", str(cell)).split())
+    return " ".join(_CONTROLS.sub(" ", str(cell)).split())
 
 
 def number(cell: object, mark: str) -> float | None:
     """The value with this decimal mark: NaN if it is missing, and None if it is no number."""
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return float(cell)
-    text = text_of(cell).replace("−", "-").removeprefix("'")
+    text = text_of(cell).translate(_PLAIN_SIGNS).removeprefix("'")
     if text.lower() in _MISSING:
         return math.nan
     text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d)|[%‰])", "", text)

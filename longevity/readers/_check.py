@@ -132,7 +132,9 @@ def _check_range(block: Block, role: str) -> None:
 
 def _check_survivors(block: Block) -> None:
     lx = block.values["lx"]
-    refuse(block, "lx", np.diff(lx, prepend=np.inf) > 0, "so it rises. Correct it.")
+    rise = np.diff(lx, prepend=np.inf)
+    refuse(block, "lx", rise > 0.99 * lx, "so it rises steeply. Check the marks between thousands.")
+    refuse(block, "lx", rise > 0, "so it rises. Correct it.")
     refuse(block, "lx", lx[:, :1] == 0, "so nobody is born. Correct it.")
     share_of_radix = lx[:, :1] / 10 ** np.ceil(np.log10(lx[:, :1]))
     just_below = (share_of_radix > 0.95) & (share_of_radix < 1)

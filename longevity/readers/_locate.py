@@ -17,6 +17,7 @@ from ._grid import Grid, Origin, Row, Sheet
 
 _SAMPLE_ROWS = 3000
 _MOST_HEADING_ROWS = 6
+_FEW_ROWS = 10  # so many rows of numbers may be settings that stand above the table
 _AGES_ACROSS = 20  # so many ages in one row mean that the table lies on its side
 
 
@@ -76,7 +77,7 @@ def _is_value(cell: str) -> bool:
 
 
 def _is_body_row(row: Row) -> bool:
-    """It has an age and a value, or is all values."""
+    """It has two numbers or ages, and they are not all years."""
     values = [cell for cell in row if _cells.is_number(cell) or _is_value(cell) or cell == "."]
     is_infant = any(c[:1].isdigit() and "part of a year" in _cells.age_words(c) for c in row[:3])
     enough = len(values) + is_infant >= min(2, len(row))
@@ -84,15 +85,17 @@ def _is_body_row(row: Row) -> bool:
 
 
 def _is_age_heading(cell: str) -> bool:
+    """Such as `x` or `Exact age in years`, and not `Survivors at age x`."""
     reading = _words.read(cell)
-    is_bare = reading.meanings[:1] == ("age",) and not any(map(str.isdigit, cell))
-    return cell.lower() in ("x", "age") or (
-        is_bare and len(reading.meanings) < 3 > len(reading.unknown) and not _names_a_measure(cell)
-    )
+    is_about_age = "age" in reading.meanings and set(reading.meanings) <= {"age", "year"}
+    is_short = len(reading.unknown) < 3 and not any(map(str.isdigit, cell))
+    return cell.lower() == "x" or (is_about_age and is_short)
 
 
-def _names_a_measure(cell: str) -> bool:
-    return bool(set(_words.read(cell).meanings) - {"age", "year", "sex", "female", "male", "total"})
+def _is_faulty_body_row(row: Row, age_place: int) -> bool:
+    """It has an age where the ages are, or a fraction. It must not be taken for a heading."""
+    has_age = age_place < len(row) and _age(row[age_place]) is not None
+    return has_age or any(cell[:2] in ("0.", "0,") and _cells.is_number(cell) for cell in row)
 
 
 def _numbers_the_columns(row: Row, below: Row) -> bool:
@@ -105,19 +108,20 @@ def _numbers_the_columns(row: Row, below: Row) -> bool:
 def _first_row_of_body(rows: list[Row]) -> int | None:
     """The first row of numbers below a heading for age, or else the first of two together."""
     filled = [place for place, row in enumerate(rows) if any(row)]
-    first_pair, under_age = None, False
+    first_pair, age_place = None, None
     for place, next_place in zip(filled, [*filled[1:], None]):
         row, below = rows[place], [] if next_place is None else rows[next_place]
-        if _is_body_row(row) and not _numbers_the_columns(row, below):
-            if under_age:
-                return place
-            if first_pair is None and _is_body_row(below):
-                first_pair = place
-            if first_pair is not None and place > first_pair + 10:
-                break
-        else:
-            under_age |= sum(map(bool, row)) > 1 and any(map(_is_age_heading, row))
-    if first_pair is None and under_age:
+        if _numbers_the_columns(row, below):
+            continue
+        if age_place is not None and (_is_body_row(row) or _is_faulty_body_row(row, age_place)):
+            return place
+        if first_pair is None and _is_body_row(row) and _is_body_row(below):
+            first_pair = place
+        if first_pair is not None and place > first_pair + _FEW_ROWS:
+            break
+        if sum(map(bool, row)) > 1 and any(map(_is_age_heading, row)):
+            age_place = [*map(_is_age_heading, row)].index(True)
+    if first_pair is None and age_place is not None:
         return len(rows)  # headings with no rows
     return first_pair
 

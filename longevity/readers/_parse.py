@@ -192,7 +192,8 @@ def _sexes(plan: Plan, cells: pd.Series) -> Any:
     known = _cells.sexes_of_letters(texts) | plan.sex_codes | dict(plan.answers.sex_codes)
     sexes = [known.get(text) or _cells.sex(text) for text in texts]
     unknown = sorted({text for text, sex in zip(texts, sexes) if sex is None})
-    if unknown and all(unknown) and len(set(texts)) <= 3 and not {"female", "male"} <= set(sexes):
+    are_codes = all(unknown) and len(unknown) <= 3 and not {"female", "male"} & set(sexes)
+    if unknown and are_codes:
         orders = [["male", "female", "total"], ["female", "male", "total"]]
         if len(unknown) == 3 and unknown[0] == "0":
             orders = [["total", *order[:2]] for order in orders]

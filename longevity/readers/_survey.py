@@ -65,12 +65,17 @@ def survey(
 
 def _outcome(source: Source, answers: Answers) -> _Outcome:
     outcome = _Outcome(source.chosen)
+    if "InputDB" in source.name.parts and not source.chosen:  # many, large, and never needed
+        outcome.refusals.append(NotATable(f"{source.name} is one of the HMD's raw inputs."))
+        return outcome
     try:
         for grid in _chosen_tabs(_open.table_grids(source, answers.encoding), answers):
             for sheet in _locate.sheets(grid):
                 outcome.add(sheet, answers)
     except NotATable as error:
         outcome.refusals.append(error)
+    except ValueError as error:
+        outcome.refusals.append(FailedDownload(str(error)))
     if not outcome.plans and not outcome.refusals:
         outcome.refusals.append(NotATable(f"{source.name} {NO_HEADER}."))
     return outcome

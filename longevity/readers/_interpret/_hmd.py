@@ -56,14 +56,13 @@ def read(plan: Plan) -> None:
 
 
 def _refuse_other_files(plan: Plan) -> None:
-    """Its downloads also hold its inputs, its populations, and deaths by Lexis triangle."""
+    """Its downloads also hold populations, and deaths by Lexis triangle."""
     sheet = plan.sheet
     headings = {column.heading for column in plan.columns}
     about = " ".join([sheet.origin.path.name, *sheet.titles]).lower()
     is_its_layout = {"Year", "Age", "Female", "Male", "Total"} <= headings
     is_other = "Cohort" in headings or re.search("population|lexis", about)
-    is_input = "InputDB" in sheet.origin.path.parts and not sheet.origin.chosen
-    if is_input or (is_its_layout and is_other and not plan.answers.columns):
+    if is_its_layout and is_other and not plan.answers.columns:
         raise NotATable(f"{sheet.origin} holds neither life tables nor deaths, rates or exposures.")
 
 

@@ -147,7 +147,7 @@ def _measure(origin: Origin, part: _Part) -> str:
         raise ValueError(f"{origin} has the scaling factor {part.scaling}, not one of 0 to 6.")
     numbers = [_cells.number(cell, ".") for cell in part.values.values()]
     values = [value for value in numbers if value is not None and not math.isnan(value)]
-    if values and values[0] > max(1, 10 * values[-1]):
+    if values and values[0] >= max(1, 10 * values[-1]):
         return "lx"
     power = int(float(part.scaling.strip() or 0))
     return f"qx per {10**power}" if power else "qx"
