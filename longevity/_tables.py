@@ -1,6 +1,7 @@
 """Turn a long frame of many tables into matrices with a row a table and a column an age."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -28,26 +29,29 @@ class Layout:
             raise ValueError(f"The table has no column {listing(missing)}.")
         if frame.empty:
             raise ValueError("The table is empty: check the population, sex and year you chose.")
-        age = floats(frame["age"])
-        if not ((age >= 0) & (age <= OLDEST) & (age == np.floor(age))).all():
-            raise ValueError(f"Ages must be whole years from 0 to {OLDEST}.")
+        age = _whole_ages(frame["age"])
         keys = [key for key in KEYS if key in frame]
         starts = np.arange(len(frame)) == 0  # only the first row of each run needs grouping
         for key in keys:
             starts[1:] |= _changes(frame[key])
-        heads = frame[keys].iloc[np.flatnonzero(starts)]
+        first_rows = np.flatnonzero(starts)
+        heads = frame[keys].iloc[first_rows]
         group = group_numbers(heads, keys)
-        table, whole = group[starts.cumsum() - 1], age.astype(int)
+        table = group.repeat(np.diff(first_rows, append=len(frame)))
         size, width = int(group.max()) + 1, int(age.max()) + 1
-        count = np.bincount(table * width + whole, minlength=size * width).reshape(size, width)
+        count = np.bincount(table * width + age, minlength=size * width).reshape(size, width)
         labels = heads.iloc[np.unique(group, return_index=True)[1]]
-        return cls(labels.reset_index(drop=True), table, whole, count)
+        return cls(labels.reset_index(drop=True), table, age, count)
 
     def matrix(self, values: ArrayLike, rows: Mask | slice = slice(None)) -> Array:
         """The values of these rows, by table and age, with NaN where there is none."""
-        out = np.full(self.count.shape, np.nan)
-        out[self.table[rows], self.age[rows]] = floats(values)[rows]
-        return out
+        out = np.full(self.count.size, np.nan)
+        out[self._cell[rows]] = floats(values)[rows]
+        return out.reshape(self.count.shape)
+
+    @cached_property
+    def _cell(self) -> np.ndarray:
+        return self.table * self.count.shape[1] + self.age
 
     def counts(self, rows: Mask | slice) -> np.ndarray:
         """How many of these rows fall in each cell."""
@@ -75,6 +79,14 @@ class Layout:
 
     def name(self, table: int) -> str:
         return describe(self.labels.iloc[table])
+
+
+def _whole_ages(column: pd.Series) -> np.ndarray:
+    age = column.to_numpy() if column.dtype == np.int64 else floats(column)
+    is_whole = age.dtype == np.int64 or (age == np.floor(age)).all()
+    if not (is_whole and age.min() >= 0 and age.max() <= OLDEST):
+        raise ValueError(f"Ages must be whole years from 0 to {OLDEST}.")
+    return age.astype(int, copy=False)
 
 
 def group_numbers(frame: pd.DataFrame, keys: list[str]) -> np.ndarray:

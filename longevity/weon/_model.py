@@ -16,6 +16,7 @@ from ..laws._base import Law, as_age
 
 # Multiples of the starting age at which a change of sign is looked for.
 _REACH = np.r_[np.geomspace(1, 3, 56)[:-1], np.geomspace(3, 1e6, 45)]
+_AT_ONCE = 200  # models; their values then fit in the processor's cache
 
 
 def _b_term(x: Array, alpha: Array | float, beta: Array) -> Array:
@@ -34,8 +35,11 @@ def _first_fall(
     function: Callable[[Array, Array, Array], Array], ages: Array, alpha: Array, beta: Array
 ) -> Array:
     """For each model, where the function first turns negative along its column of ages."""
-    values = function(ages, alpha, beta)
-    falls = (values[:-1] > 0) & (values[1:] <= 0)
+    falls = np.zeros((len(ages) - 1, len(alpha)), dtype=bool)
+    for first in range(0, len(alpha), _AT_ONCE):
+        some = slice(first, first + _AT_ONCE)
+        values = function(ages[:, some], alpha[some], beta[:, some])
+        falls[:, some] = (values[:-1] > 0) & (values[1:] <= 0)
     which = np.flatnonzero(falls.any(axis=0))
     step = falls.argmax(axis=0)[which]
     ends = ages[step, which], ages[step + 1, which]
