@@ -146,3 +146,8 @@ def test_tabs_with_the_same_labels_become_populations(save):
 def test_a_text_file_may_start_with_the_letters_of_a_zip(save):
     rows = [["PKV-Sterbetafel"], ["Alter", "qx", "qy"], *layouts.side_by_side("q")]
     assert_right(lg.read_life_tables(save(text(rows))), ["female", "male"])
+
+
+def test_semicolons_in_a_column_of_remarks_are_no_separator(save):
+    rows = [["age", "qx", "qy", "remark"], *([*r, "a; b"] for r in layouts.side_by_side("q"))]
+    assert_right(lg.read_life_tables(save(text(rows))), ["female", "male"])

@@ -174,6 +174,12 @@ def test_a_column_that_tells_tables_apart_is_offered():
     assert set(follow(message, 0, frame).population) == {"none", "smokes"}
 
 
+def test_so_is_a_column_that_gives_the_sex_and_more():
+    frame = pd.concat([women(qx=WOMEN.q, sex=f"{place} females") for place in ("UK", "US")])
+    tables = follow(question(frame), 0, frame)
+    assert set(tables.population) == {"UK females", "US females"} and set(tables.sex) == {"female"}
+
+
 def test_a_file_with_no_headings_is_asked_about_by_number(save):
     path = save(text(side_by_side("l")), "my table's.csv")
     assert_right(follow(question(path)), ["female", "male"])
@@ -213,6 +219,7 @@ def test_in_a_folder_a_question_is_a_warning(save):
     [
         ({"columns": {"qx": "G"}}, "No column is headed 'G'"),
         ({"columns": {"chance": "qx"}}, "'chance' is not a role"),
+        ({"columns": {"qx": 1}}, "gives each row's age"),
         ({"columns": ["qx"]}, "must be a dict"),
         ({"sex": "dogs"}, "sex must be"),
         ({"unit": -1}, "unit must be"),

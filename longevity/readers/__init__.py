@@ -13,14 +13,13 @@ A file of life tables goes through six steps, in one direction:
 needed. Every word that the readers know is in words.csv.
 """
 
-from ._answers import Answers
-from ._assemble import assemble, states_no_sex
-from ._interpret import NAMES
+from ._answers import Answers as Answers
+from ._assemble import assemble as assemble
+from ._assemble import states_no_sex as states_no_sex
+from ._interpret import NAMES as NAMES
 from ._life_tables import read_life_tables
-from ._survey import survey
+from ._survey import survey as survey
 from ._titleholders import read_titleholders
 
+# The other names above serve the library's own commands and datasets, and may change.
 __all__ = ["read_life_tables", "read_titleholders"]
-
-# For the library's own commands and datasets. These are no part of its promise to users.
-_SHARED = (NAMES, Answers, assemble, states_no_sex, survey)

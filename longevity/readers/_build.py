@@ -7,6 +7,7 @@ import pandas as pd
 
 from .. import lifetable
 from .._arrays import Array, spans, warn
+from .._tables import KEYS
 from . import _check
 from ._parse import Block
 
@@ -82,10 +83,11 @@ def paired(tops: list[Block], exposures: list[Block]) -> list[Block]:
     """Join a file of deaths, or of rates, to a file of exposures, by sex and year."""
     names = f"{tops[0].plan.sheet.origin} and {exposures[0].plan.sheet.origin}"
     pairs, years = [], []
+    places = [{key: row for row, key in enumerate(_keys(block))} for block in exposures]
     for top in tops:
-        for exposed in exposures:
-            place = {key: row for row, key in enumerate(_keys(exposed))}
-            shared = [(row, place[key]) for row, key in enumerate(_keys(top)) if key in place]
+        keys = _keys(top)
+        for exposed, place in zip(exposures, places):
+            shared = [(row, place[key]) for row, key in enumerate(keys) if key in place]
             if shared:
                 rows, partners = np.array(shared).T
                 pairs.append(_join(top, exposed, rows, partners, names))
@@ -101,7 +103,7 @@ def paired(tops: list[Block], exposures: list[Block]) -> list[Block]:
 
 
 def _keys(block: Block) -> list[tuple]:
-    return list(zip(*(block.labels[key].tolist() for key in ("population", "sex", "year"))))
+    return list(zip(*(np.asarray(block.labels[key].array).tolist() for key in KEYS)))
 
 
 def _join(top: Block, exposed: Block, rows: np.ndarray, partners: np.ndarray, names: str) -> Block:

@@ -37,11 +37,18 @@ class Age(NamedTuple):
 
 def text_of(cell: object) -> str:
     """A cell as trimmed text, with no control characters."""
-    if not isinstance(cell, str) and pd.api.types.is_scalar(cell) and pd.isna(cell):
+    if isinstance(cell, str):
+        return _trimmed(cell)
+    if pd.api.types.is_scalar(cell) and pd.isna(cell):
         return ""
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
-    return " ".join(_CONTROLS.sub(" ", str(cell)).split())
+    return _trimmed(str(cell))
+
+
+@lru_cache(maxsize=4096)
+def _trimmed(text: str) -> str:
+    return " ".join(_CONTROLS.sub(" ", text).split())
 
 
 def number(cell: object, mark: str) -> float | None:

@@ -62,7 +62,7 @@ def _repeated(
     most = 2 * layout.count.max()
     spare = [c for c in plan.columns if not c.is_measure and (c.unused or c.role is None)]
     helpful: list[Column] = []
-    for column in spare:
+    for column in spare + plan.having("sex"):
         codes, distinct = pd.factorize(body[column.place], use_na_sentinel=False)
         finer = pd.factorize(group * len(distinct) + codes)[0]
         if len(distinct) <= most and len(np.unique(finer)) > 1.2 * len(np.unique(group)):

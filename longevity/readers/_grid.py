@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import PurePath
 
 import pandas as pd
@@ -77,8 +76,9 @@ class Sheet:
     captions: list[str] = field(default_factory=list)  # the lines over a second or later table
     notes: list[str] = field(default_factory=list)  # the lines below
 
-    @cached_property
+    @property
     def body(self) -> pd.DataFrame:
+        """Not kept, since an HMD download holds more than is worth keeping in memory."""
         return self.load_body()
 
     def first_cells(self, place: int) -> list[str]:

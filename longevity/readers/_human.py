@@ -1,7 +1,5 @@
 """The widest bounds on human mortality, by which a wrong unit or a wrong column is noticed."""
 
-import warnings
-
 import numpy as np
 
 from .._arrays import Array, Mask
@@ -13,8 +11,11 @@ _FEWEST_AGES = 41  # a shorter table may be an animal's, or a lesson's
 
 
 def _median(values: Array, ages: tuple[int, int]) -> Array:
-    with warnings.catch_warnings(action="ignore"):  # NaN, where a table has none of these ages
-        return np.nanmedian(values[:, slice(*ages)], axis=1)
+    """For each table, of the values that it has at these ages; NaN if it has none."""
+    chosen = np.ma.masked_invalid(values[:, slice(*ages)])
+    if not chosen.size:
+        return np.full(len(values), np.nan)
+    return np.ma.filled(np.ma.median(chosen, axis=1), np.nan)
 
 
 def is_impossible(chances: Array) -> Mask:

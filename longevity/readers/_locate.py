@@ -16,6 +16,7 @@ from ._cells import text_of
 from ._grid import Grid, Origin, Row, Sheet
 
 _SAMPLE_ROWS = 3000
+_HMD_SAMPLE_ROWS = 12
 _MOST_HEADING_ROWS = 6
 _FEW_ROWS = 10  # so many rows of numbers may be settings that stand above the table
 _AGES_ACROSS = 20  # so many ages in one row mean that the table lies on its side
@@ -30,10 +31,8 @@ def sheets(grid: Grid) -> list[Sheet]:
     titles, headings = _titles_and_headings(grid.head[:start], grid.head[start:], grid.origin)
     if grid.origin.separator == " " and headings[:2] == [("Year",), ("Age",)]:
         # The HMD's layout. Its downloads hold many large files, and few of them are needed.
-        body = partial(grid.rows_after, start)
-        return [
-            Sheet(grid.origin, titles, headings, grid.head[start:-1] or grid.head[start:], body)
-        ]
+        sample, body = grid.head[start : start + _HMD_SAMPLE_ROWS], partial(grid.rows_after, start)
+        return [Sheet(grid.origin, titles, headings, sample, body)]
     return _stacked(grid.origin, titles, headings, grid.rows_after(start))
 
 

@@ -1,5 +1,8 @@
 """Write the user's `columns=` into the Plan."""
 
+from dataclasses import replace
+
+from .. import _cells
 from .._plan import COUNTS, LABELS, MEASURES, SUFFICIENT, UNDECIDED, Column, Plan
 from . import _headings
 
@@ -19,7 +22,7 @@ def apply(plan: Plan, *, labels: bool) -> None:
                 column.unused, column.is_named = "as you said", True
         elif labels == (said.role in _STRUCTURAL):
             for column in matches:
-                _name(plan, column, said)
+                _name(plan, _copy_if_it_serves_twice(plan, column, said), said)
     if not labels:
         _set_others_aside(plan)
 
@@ -50,8 +53,21 @@ def _matches(plan: Plan, heading: str) -> list[Column]:
     return [column for column in plan.columns if str(column.place + 1) == heading]
 
 
+def _copy_if_it_serves_twice(plan: Plan, column: Column, said: Column) -> Column:
+    """Cells such as `UK males` give the population, and go on giving the sex."""
+    if said.role == "population" and all(map(_cells.sex, plan.sheet.first_cells(column.place))):
+        plan.columns.append(replace(column))
+        return plan.columns[-1]
+    return column
+
+
 def _name(plan: Plan, column: Column, said: Column) -> None:
     """Where F holds qx, so does M; and where 2019 does, so does 2020."""
+    if said.role in MEASURES and column.role in ("age", "measure") and not column.unused:
+        text = (
+            f"column {column.place + 1} gives each row's {column.role}, and cannot be {said.role}."
+        )
+        raise plan.question(text, {})
     is_open = column.role in (None, UNDECIDED, "value") or column.is_vague
     siblings = [
         other

@@ -4,6 +4,7 @@ import math
 
 import pandas as pd
 
+from ..._tables import OLDEST
 from .. import _cells
 from .._plan import UNDECIDED, Column, Plan
 
@@ -17,12 +18,16 @@ def by_age(plan: Plan, column: Column) -> pd.Series:
     if column.rows_of is not None:
         names = sheet.first_cells(plan.having("measure")[0].place)
         pairs = [pair for pair, name in zip(pairs, names) if name == column.rows_of]
-    rows = [(age.first, cell) for text, cell in pairs if (age := _cells.age(text))]
+    rows = [
+        (age.first, cell)
+        for text, cell in pairs
+        if (age := _cells.age(text)) and age.first <= OLDEST
+    ]
     readings = [
         [_cells.number(cell, mark) for _, cell in rows] for mark in plan.answers.decimal or ".,"
     ]
     values = min(readings, key=lambda reading: reading.count(None))
-    ages = [age for age, _ in rows]
+    ages = pd.Index([age for age, _ in rows], dtype=int)
     return pd.Series(values, ages, dtype=float).dropna().groupby(level=0).median()
 
 

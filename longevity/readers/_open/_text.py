@@ -6,6 +6,7 @@ import re
 import statistics
 from collections.abc import Iterable
 from functools import cached_property, partial
+from itertools import islice
 
 import pandas as pd
 
@@ -13,7 +14,7 @@ from .. import _cells, _words
 from .._files import Source, decode
 from .._grid import HEAD_ROWS, Grid, Origin, Row, frame_of
 
-_CODE_PAGES = ["Windows-1252", "Windows-1250", "cp932", "mac-roman", "cp850"]
+_CODE_PAGES = ["Windows-1252", "Windows-1250", "cp932", "cp949", "mac-roman", "cp850"]
 
 
 class Text:
@@ -53,11 +54,11 @@ def _accented_words_known(data: bytes, code_page: str) -> int:
 
 
 def grid(text: Text) -> Grid:
-    with_numbers = [line for line in text.lines if re.search(r"\d\D+\d", line)]
-    lines = with_numbers[-30:] or [line for line in text.lines if line.strip()]
+    with_numbers = (line for line in reversed(text.lines) if re.search(r"\d\D+\d", line))
+    lines = list(islice(with_numbers, 30)) or [line for line in text.lines if line.strip()]
     origin = text.origin(_separator(lines))
     if origin.separator == " ":
-        width = statistics.mode(len(line.split()) for line in reversed(lines))
+        width = statistics.mode(len(line.split()) for line in lines)
         head = [_spaced_cells(line, width) for line in text.lines]
         return Grid(origin, head, partial(_spaced_rows, text, origin, width))
     rows = _delimited_cells(origin, [line + "\n" for line in text.lines])
@@ -66,16 +67,18 @@ def grid(text: Text) -> Grid:
 
 
 def _separator(lines: list[str]) -> str:
-    """The first of tab, semicolon, bar and comma that parts most lines; or else a space."""
+    """Of the separators that part most lines, the one that sets most numbers free; or a space."""
     unquoted = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in lines]
-    unquoted = [re.sub(r"([,;])\s+(?=\S)", r"\1 ", line) for line in unquoted]  # tabs that only pad
+    unpadded = [re.sub(r"([,;])\s+(?=\S)", r"\1 ", line) for line in unquoted]
+    numbers = {}
     for separator in "\t;|,":
-        parted = [line for line in unquoted if separator in line]
+        parted = [line for line in unpadded if separator in line]
         if separator == ",":
             parted = [line for line in parted if not _has_commas_within_numbers(line)]
         if len(parted) > len(lines) / 2:
-            return separator
-    return " "
+            cells = [cell.strip() for line in parted for cell in line.split(separator)]
+            numbers[separator] = sum(map(_cells.is_number, cells))
+    return max(numbers, key=numbers.__getitem__, default=" ")
 
 
 def _has_commas_within_numbers(line: str) -> bool:
@@ -115,19 +118,22 @@ def _spaced_cells(line: str, width: int) -> Row:
 
 
 def _spaced_rows(text: Text, origin: Origin, width: int, skip: int) -> pd.DataFrame:
-    rest = "".join(text.whole.split("\n", skip)[skip:]).rstrip()
-    if (body := _clean_columns(rest, width)) is not None:
+    if (body := _clean_columns(text.source.read(), width, skip)) is not None:
         return body.set_axis(body.index + skip + 1)
-    return frame_of(origin, [_spaced_cells(line, width) for line in rest.split("\n")], skip + 1)
+    lines = text.whole.rstrip().split("\n")[skip:]
+    return frame_of(origin, [_spaced_cells(line, width) for line in lines], skip + 1)
 
 
-def _clean_columns(text: str, width: int) -> pd.DataFrame | None:
+def _clean_columns(data: bytes, width: int, skip: int) -> pd.DataFrame | None:
     """The quick way through a clean file of spaced columns; None if it needs a closer look."""
+    if not data.isascii() or b'"' in data or b"\0" in data:
+        return None
     try:
         body = pd.read_csv(
-            io.BytesIO(text.encode(errors="replace")),
+            io.BytesIO(data.rstrip() if data[-3:].isspace() else data),  # no empty last lines
             sep=r"\s+",
             header=None,
+            skiprows=skip,
             dtype={1: "category"},  # the HMD's ages, which end with 110+
             na_values=["."],
             keep_default_na=False,
