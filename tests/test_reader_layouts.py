@@ -151,3 +151,41 @@ def test_a_text_file_may_start_with_the_letters_of_a_zip(save):
 def test_semicolons_in_a_column_of_remarks_are_no_separator(save):
     rows = [["age", "qx", "qy", "remark"], *([*r, "a; b"] for r in layouts.side_by_side("q"))]
     assert_right(lg.read_life_tables(save(text(rows))), ["female", "male"])
+
+
+def chances(table):
+    return [[x, *cells(table, "q", x)] for x in AGES]
+
+
+@pytest.mark.parametrize("men, women", [("M", "F"), ("H", "F"), ("H", "M"), ("qx M", "qx W")])
+def test_a_letter_in_a_tabs_name_gives_the_sex(save, men, women):
+    tabs = {men: [["age", "qx"], *chances(MEN)], women: [["age", "qx"], *chances(WOMEN)]}
+    assert_right(lg.read_life_tables(save(workbook(tabs))), ["female", "male"])
+
+
+@pytest.mark.parametrize("year", ["2021p", "2021 (e)", "2021¹", "2021 [1]", "2021 (provisional)"])
+def test_a_year_may_carry_a_footnotes_mark(save, year):
+    rows = [["Table 2010. Women's chance of dying"], ["Age", 2020, year]]
+    rows += [[x, q, f"{q}*"] for x, q in chances(WOMEN)]
+    assert_right(lg.read_life_tables(save(text(rows))), ["female"], [2020, 2021])
+
+
+def test_tables_may_be_nested_by_year_and_sex_with_notes_between(save):
+    rows = [["Age", "qx"]]
+    for year in (2020, 2021):
+        rows += [[year], ["Males"], *chances(MEN), ["Those of males are smoothed."], []]
+        rows += [["Females"], *chances(WOMEN)]
+    assert_right(lg.read_life_tables(save(text(rows))), ["female", "male"], [2020, 2021])
+
+
+def test_titles_tell_populations_apart(save):
+    rows = [["North, females"], ["Age", "qx"], *chances(WOMEN), ["South, females"], *chances(MEN)]
+    tables = lg.read_life_tables(save(text(rows, ";")))
+    assert_right(tables.query("population == 'table, North'"), ["female"])
+    assert set(tables.population) == {"table, North", "table, South"}
+
+
+def test_counts_may_be_in_thousands():
+    deaths, exposure = np.r_[WOMEN.d[:-1], WOMEN.l[-1]], np.r_[WOMEN.L[:-1], 3 * WOMEN.l[-1]]
+    frame = pd.DataFrame({"Age": AGES, "Deaths": deaths, "Exposure (thousands)": exposure / 1000})
+    assert lg.read_life_tables(frame, sex="female").mx[85] == pytest.approx(WOMEN.m[85])

@@ -88,7 +88,7 @@ def test_a_rate_is_read_as_mx_and_the_user_is_told():
         assert alphas(lg.read_life_tables(CASES / "rate-per-cent.csv")) == {"female": 87.54}
 
 
-@pytest.mark.parametrize("heading", ["mortality", "deaths per 1", "死亡率", "fatal", "crude rate"])
+@pytest.mark.parametrize("heading", ["mortality", "死亡率", "fatal", "crude rate"])
 def test_it_never_guesses_between_qx_and_mx(heading):
     frame = women(**{heading: WOMEN.m})
     assert "(qx) or death rates (mx)?" in (message := question(frame))
@@ -118,7 +118,8 @@ def test_one_command_gives_the_measure_and_the_unit(save):
 def test_values_that_no_population_has_are_questioned_and_can_be_insisted_on(values):
     frame = women(qx=values)
     assert "no human population" in (message := question(frame))
-    assert np.allclose(follow(message, -1, frame).qx, values)
+    with pytest.warns(UserWarning, match="no human population"):
+        assert np.allclose(follow(message, -1, frame).qx, values)
 
 
 def test_deaths_by_age_are_not_taken_for_chances_in_silence():
@@ -247,3 +248,35 @@ def test_a_stray_file_does_not_stop_its_folder(save):
     path = save(text([["Alter", "qx", "qy"], *side_by_side("q")]), "whole.csv")
     with pytest.warns(UserWarning, match="Passed over.*abridged.csv"):
         assert_right(lg.read_life_tables(path.parent), ["female", "male"])
+
+
+def test_nor_does_a_damaged_zip(save):
+    save(b"PK\x03\x04 cut short", "a.zip")
+    path = save((CASES / "qx-and-qy.csv").read_bytes(), "b.csv")
+    with pytest.warns(UserWarning, match="Passed over.*a.zip cannot be unpacked"):
+        assert alphas(lg.read_life_tables(path.parent)) == ALPHA
+
+
+def test_a_unit_given_for_cells_that_have_their_own_counts_once():
+    frame = women(qx=[f"{100 * q:.4f}%" for q in WOMEN.q])
+    assert_right(lg.read_life_tables(frame, unit=100), ["female"])
+
+
+def test_one_answer_chooses_between_rivals_for_both_sexes():
+    columns = {"Male smoker qx": 2 * MEN.q, "Female smoker qx": 2 * WOMEN.q}
+    columns = {"Male non-smoker qx": MEN.q, "Female non-smoker qx": WOMEN.q} | columns
+    frame = pd.DataFrame({"age": AGES, **columns})
+    assert_right(follow(question(frame), 0, frame), ["female", "male"])
+
+
+def test_captions_below_their_tables_are_not_given_to_the_next(save):
+    rows = []
+    for table, caption in [(MEN, "Table 1: Males"), (WOMEN, "Table 2: Females")]:
+        rows += [["Age", "qx"], *([x, *cells(table, "q", x)] for x in AGES), [caption]]
+    assert "Put a line over each table" in question(save(text(rows)), sex="total")
+
+
+def test_a_tab_and_a_title_that_disagree_are_pointed_out(save):
+    rows = [["Males"], ["age", "qx"], *([x, *cells(WOMEN, "q", x)] for x in AGES)]
+    with pytest.warns(UserWarning, match="name says female, and its title says male"):
+        assert_right(lg.read_life_tables(save(workbook({"Females": rows}))), ["female"])

@@ -10,7 +10,8 @@ A file of life tables goes through six steps, in one direction:
     _build      Blocks            → life tables
 
 `survey` runs the first three on every file, and `assemble` the last three on those that are
-needed. Every word that the readers know is in words.csv.
+needed. Grid and Sheet are in _grid.py, Plan in _plan.py and Block in _parse.py. A Sheet is one
+table, and a tab of a workbook may hold several. Every word that the readers know is in words.csv.
 """
 
 from ._answers import Answers as Answers

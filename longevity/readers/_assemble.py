@@ -1,11 +1,11 @@
 """Choose among the Plans, take them through the last three steps, and join the results."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from .. import lifetable
@@ -39,8 +39,8 @@ def assemble(
     for number, (population, group) in enumerate(populations.items(), 1):
         progress(number, len(populations), population)
         group = _finest(group)
-        whole = _whole_tables([plan for plan in group if not plan.half], failures)
-        parts += _with_halves(whole, [plan for plan in group if plan.half], rates)
+        whole = _whole_tables([plan for plan in group if not plan.half_role], failures)
+        parts += _with_halves(whole, [plan for plan in group if plan.half_role], rates)
     _report(failures, parts)
     frames = [
         part.tables if rates else part.tables[lifetable.COLUMNS] for part in _told_apart(parts)
@@ -105,7 +105,7 @@ def _with_halves(parts: list[_Part], halves: list[Plan], rates: bool) -> list[_P
     if not halves:
         return parts
     covered = {sex for part in parts for sex in part.tables["sex"].unique()}
-    has_pair = {plan.half == "exposure" for plan in halves} == {True, False}
+    has_pair = {plan.half_role == "exposure" for plan in halves} == {True, False}
     if parts and (not has_pair or halves[0].is_cohort or (len(covered) == 3 and not rates)):
         return parts
     built = _from_halves(halves)
@@ -151,9 +151,9 @@ def _from_halves(plans: list[Plan]) -> pd.DataFrame:
     """Life tables from a file of exposures and one of deaths or rates."""
     files: dict[str | None, Plan] = {}
     for plan in plans:
-        if (twin := files.setdefault(plan.half, plan)) is not plan:
+        if (twin := files.setdefault(plan.half_role, plan)) is not plan:
             raise ValueError(
-                f"{twin.sheet.origin} and {plan.sheet.origin} both hold the {plan.half} of "
+                f"{twin.sheet.origin} and {plan.sheet.origin} both hold the {plan.half_role} of "
                 f"{plan.population}. Pass one of them."
             )
     top, exposed = files.get("deaths", files.get("mx")), files.get("exposure")
@@ -181,8 +181,8 @@ def _leave_total_to_be_built(plan: Plan) -> None:
 
 def _download_needed(plan: Plan) -> ValueError:
     _blocks(plan)  # a fault in the file itself comes first
-    has = {"deaths": "deaths", "mx": "death rates", "exposure": "exposures"}[str(plan.half)]
-    needs = "deaths" if plan.half == "exposure" else "exposures"
+    has = {"deaths": "deaths", "mx": "death rates", "exposure": "exposures"}[str(plan.half_role)]
+    needs = "deaths" if plan.half_role == "exposure" else "exposures"
     return ValueError(
         f"{plan.sheet.origin} holds {has}, and a life table also needs {needs}. Download "
         f"{needs.title()}_1x1.txt for {plan.population} from mortality.org and pass both, or "
@@ -191,12 +191,11 @@ def _download_needed(plan: Plan) -> ValueError:
 
 
 def _keys(tables: pd.DataFrame) -> list[tuple]:
-    first_rows = np.flatnonzero(tables["age"].to_numpy() == 0)
-    return list(zip(*(np.asarray(tables[key].array)[first_rows].tolist() for key in KEYS)))
+    return _build.labels_of(tables.loc[tables["age"].to_numpy() == 0, KEYS])
 
 
 def _told_apart(parts: list[_Part]) -> list[_Part]:
-    """No two tables may share their labels. In one workbook, the tabs' names can part them."""
+    """No two tables may share their labels. In one file, tabs or titles can part them."""
     keys = [_keys(part.tables) for part in parts]
     in_files = Counter(
         (p.plan.sheet.origin.path, key) for p, own in zip(parts, keys) for key in own
@@ -215,10 +214,12 @@ def _told_apart(parts: list[_Part]) -> list[_Part]:
 
 
 def _own_name(plan: Plan) -> str:
-    """The tab's name, without the sex: Quebec, from `Quebec - Males`."""
-    tab = plan.sheet.origin.tab
-    pieces = [piece.strip() for piece in tab.split(" - ")]
-    return " - ".join(piece for piece in pieces if not _cells.sex(piece)) or tab
+    """The tab's name or the nearest title, without the sex: Quebec, from `Quebec - Males`."""
+    sheet = plan.sheet
+    lines = [sheet.origin.tab, *sheet.captions[-1:], *sheet.titles[-1:]]
+    line = next(filter(None, lines), "")
+    pieces = [piece.strip() for piece in re.split(" - |, ", line)]
+    return ", ".join(piece for piece in pieces if not _cells.sex(piece)) or sheet.origin.tab
 
 
 def _clash(first: Plan, second: Plan, table: str) -> ValueError:

@@ -83,9 +83,9 @@ def paired(tops: list[Block], exposures: list[Block]) -> list[Block]:
     """Join a file of deaths, or of rates, to a file of exposures, by sex and year."""
     names = f"{tops[0].plan.sheet.origin} and {exposures[0].plan.sheet.origin}"
     pairs, years = [], []
-    places = [{key: row for row, key in enumerate(_keys(block))} for block in exposures]
+    places = [{key: row for row, key in enumerate(labels_of(block.labels))} for block in exposures]
     for top in tops:
-        keys = _keys(top)
+        keys = labels_of(top.labels)
         for exposed, place in zip(exposures, places):
             shared = [(row, place[key]) for row, key in enumerate(keys) if key in place]
             if shared:
@@ -102,8 +102,9 @@ def paired(tops: list[Block], exposures: list[Block]) -> list[Block]:
     return pairs
 
 
-def _keys(block: Block) -> list[tuple]:
-    return list(zip(*(np.asarray(block.labels[key].array).tolist() for key in KEYS)))
+def labels_of(rows: pd.DataFrame) -> list[tuple]:
+    """The population, sex and year of each row."""
+    return list(zip(*(np.asarray(rows[key].array).tolist() for key in KEYS)))
 
 
 def _join(top: Block, exposed: Block, rows: np.ndarray, partners: np.ndarray, names: str) -> Block:

@@ -51,11 +51,16 @@ def _trimmed(text: str) -> str:
     return " ".join(_CONTROLS.sub(" ", text).split())
 
 
+def _unmarked(text: str) -> str:
+    """Without a spreadsheet's leading apostrophe, or a footnote's mark."""
+    return re.sub(r"(?<=\S) ?[*†‡¹²³⁴]+$", "", text.removeprefix("'"))
+
+
 def number(cell: object, mark: str) -> float | None:
     """The value with this decimal mark: NaN if it is missing, and None if it is no number."""
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return float(cell)
-    text = text_of(cell).translate(_PLAIN_SIGNS).removeprefix("'")
+    text = _unmarked(text_of(cell).translate(_PLAIN_SIGNS))
     if text.lower() in _MISSING:
         return math.nan
     text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d)|[%‰])", "", text)
@@ -81,7 +86,7 @@ def age(text: str) -> Age | None:
     >>> age("100 ans ou plus")
     Age(first=100, is_open=True, is_wide=False)
     """
-    text = unicodedata.normalize("NFKC", text).removeprefix("'").rstrip("*")
+    text = unicodedata.normalize("NFKC", _unmarked(text))
     text = re.sub(r"^\[(\d+), ?(\d+)\)$", r"\1-\2", text)
     text = re.sub(r"^(\d+)[.,]0+$", r"\1", text)
     if len(text) > 40 or re.search(r"^[-−+.,]|\d[.,:]\d|\de\W?\d|[%‰()]", text):
@@ -107,10 +112,21 @@ def age_words(text: str) -> set[str | None]:
 @lru_cache(maxsize=4096)
 def year(text: str) -> Year | None:
     """A whole year, or a label such as 1959+ or 1950-1954."""
-    text = re.sub(r"[–—−/_]|to|bis|tot|à", "-", text.replace(" ", "").removeprefix("'"))
+    text = re.sub(r"[–—−/_]|to|bis|tot|à", "-", _unmarked(text).replace(" ", ""))
     if whole := re.fullmatch(r"(\d{1,4})([.,]0+|年|-01-01(00:00:00)?)?", text):
         return int(whole[1])
     return text if re.fullmatch(r"\d{4}([-+]|-\d\d|-\d{4})", text) else None
+
+
+def is_calendar_year(text: str) -> bool:
+    """A year that could date a life table, and so is more likely a label than a value."""
+    return year(text) is not None and bool(_words.read(text).years)
+
+
+def likelier_mark(cells: Iterable[object]) -> str:
+    """The decimal mark with which more of the cells are numbers."""
+    cells = list(cells)
+    return min(".,", key=lambda mark: sum(number(cell, mark) is None for cell in cells))
 
 
 def sex(text: str) -> str | None:

@@ -17,10 +17,13 @@ _SLACK = 0.02  # of the deaths at an age, beyond what rounding explains
 def checked(block: Block) -> Block:
     for role in block.values.keys() & _PER_PERSON:
         block = replace(block, values=block.values | {role: _per_person(block, role)})
+    for role in block.values.keys() & COUNTS:
+        if unit := block.columns[role].unit:  # in thousands
+            block = replace(block, values=block.values | {role: block.values[role] * unit})
     for role in (*SUFFICIENT, *COUNTS):
         if role in block.values:
             _check_range(block, role)
-    if block.plan.half:
+    if block.plan.half_role:
         return block
     if "lx" in block.values:
         _check_survivors(block)
@@ -73,17 +76,13 @@ def refuse(block: Block, role: str, bad: Mask, problem: str) -> None:
 def _per_person(block: Block, role: str) -> Array:
     """The values, divided by the unit that the user, the heading or a title states."""
     plan, column, values = block.plan, block.columns[role], block.values[role]
-    if column.is_named and column.unit:
-        return values / column.unit
-    if plan.answers.unit:
-        return values / (
-            column.unit if column.unit and not _is_only_rate(block) else plan.answers.unit
-        )
+    if any(cell.endswith(("%", "‰")) for cell in plan.sheet.first_cells(column.place)[:5]):
+        return values  # each cell gave its own unit
+    has_other_rates = len(block.values.keys() & _PER_PERSON) > 1
+    if plan.answers.unit and not (column.unit and has_other_rates):
+        return values / plan.answers.unit
     unit = column.unit or plan.unit
-    has_own_sign = any(
-        cell.endswith(("%", "‰")) for cell in plan.sheet.first_cells(column.place)[:5]
-    )
-    if unit is None or has_own_sign:
+    if unit is None:
         return values
 
     # A title may speak of another column, and Excel shows 0.004 under a heading "%" as 0.4%.
@@ -96,10 +95,6 @@ def _per_person(block: Block, role: str) -> Array:
             "are possible only per person, and were read so."
         )
     return values
-
-
-def _is_only_rate(block: Block) -> bool:
-    return len(block.values.keys() & _PER_PERSON) == 1
 
 
 def _ask_for_unit(block: Block, role: str, problem: str, row: int | None = None) -> ValueError:
@@ -196,9 +191,7 @@ def _question_the_level(block: Block) -> None:
     heading = repr(block.columns[basis].heading or basis)
     impossible = _human.is_impossible(chances)
     problem = f"read as {basis}, {heading} gives mortality that no human population has had."
-    if basis in ("qx", "mx") and plan.answers.unit:
-        return
-    if basis in ("qx", "mx") and impossible.all():
+    if basis in ("qx", "mx") and impossible.all() and not plan.answers.unit:
         raise _ask_for_unit(block, basis, problem)
     if impossible.any():
         warn(f"{plan.sheet.origin}: {problem} Check what the column holds, and its unit.")

@@ -6,7 +6,7 @@ import pandas as pd
 from .._arrays import Mask
 from .._tables import Layout
 from . import _cells
-from ._plan import Column, Plan
+from ._plan import MEASURES, Column, Plan
 
 ABRIDGED = "an abridged table, which cannot be fitted. Use the table by single years of age (1x1)."
 
@@ -78,13 +78,13 @@ def _repeated(
 
 def _label_for(plan: Plan, column: Column) -> str:
     cells = set(plan.sheet.first_cells(column.place)) - {""}
-    are_years = all(len(cell) >= 4 and _cells.year(cell) for cell in cells)
+    are_years = all(map(_cells.is_calendar_year, cells))
     return "year" if are_years and not plan.having("year") else "population"
 
 
 def _side_by_side(plan: Plan, body: pd.DataFrame, layout: Layout) -> None:
     """A second table may have its own column of ages, which must then agree with the first."""
-    places = [column.place for column in plan.columns if column.is_measure]
+    places = [column.place for column in plan.columns if column.role in MEASURES]
     for column in plan.columns:
         if column.role == "age" and column.unused and min(places) < column.place < max(places):
             for row, cell, first in zip(body.index, body[column.place], layout.age):
@@ -93,5 +93,6 @@ def _side_by_side(plan: Plan, body: pd.DataFrame, layout: Layout) -> None:
                     raise plan.sheet.origin.error(
                         row,
                         f"the tables side by side are at different ages, {first} and "
-                        f"{age.first}. Line them up, or give each a sheet of its own.",
+                        f"{age.first}. Line them up; or, if they are one table, put the second "
+                        "part below the first.",
                     )

@@ -13,6 +13,7 @@ from pathlib import Path, PurePath, PurePosixPath
 from typing import IO
 
 MAX_BYTES = 500_000_000
+BYTES_A_CELL = 10
 PathLike = str | os.PathLike[str]
 _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError)
 _WORKBOOK_PARTS = ("xl/workbook.xml", "xl/workbook.bin", "META-INF/manifest.xml")  # the last: .ods
@@ -40,6 +41,10 @@ def check_size(name: PurePath, size: int) -> None:
             f"{name} is over the limit of {MAX_BYTES / 1e6:g} MB for one table, unpacked. "
             "Split it by population or by year."
         )
+
+
+def check_cells(name: PurePath, count: int) -> None:
+    check_size(name, count * BYTES_A_CELL)
 
 
 @dataclass(frozen=True)
@@ -86,7 +91,10 @@ def sources(path: PathLike) -> Iterator[Source]:
                 raise ValueError(f"{file} is not an ordinary file. Save it to disk first.")
             continue
         source = Source(file, file.stat().st_size, file == root, partial(io.FileIO, file))
-        members = zip_members(source, file) if source.read(4) in ZIP_MARKS else None
+        try:
+            members = zip_members(source, file) if source.read(4) in ZIP_MARKS else None
+        except ValueError:
+            members = None  # damaged, as will be said when it is opened
         if members is None or is_workbook(members):
             yield source
             continue

@@ -12,7 +12,6 @@ from ._cells import text_of
 
 Row = list[str]
 HEAD_ROWS = 150  # the headings must stand within these
-_BYTES_A_CELL = 10
 
 
 @dataclass(frozen=True)
@@ -23,6 +22,7 @@ class Origin:
     chosen: bool = True  # named by the user, and not just found in a folder
     tab: str = ""
     separator: str = ""  # of a text file
+    all_tabs: tuple[str, ...] = ()
     assumed_code_page: Callable[[], str | None] = lambda: None
 
     def __str__(self) -> str:
@@ -58,7 +58,7 @@ class Grid:
 def frame_of(origin: Origin, rows: Sequence[Sequence[object]], first_row: int) -> pd.DataFrame:
     """The rows as a rectangle, with None where a row is short."""
     width = max(map(len, rows), default=0)
-    _files.check_size(origin.path, len(rows) * width * _BYTES_A_CELL)
+    _files.check_cells(origin.path, len(rows) * width)
     cells = [[*row, *[None] * (width - len(row))] for row in rows]
     numbers = range(first_row, first_row + len(rows))
     return pd.DataFrame(cells, index=numbers, columns=range(width), dtype=object)
@@ -73,7 +73,7 @@ class Sheet:
     headings: list[tuple[str, ...]]  # for each column, the cells above it, from the top
     sample: list[Row]  # the first rows of the body
     load_body: Callable[[], pd.DataFrame]
-    captions: list[str] = field(default_factory=list)  # the lines over a second or later table
+    captions: list[str] = field(default_factory=list)  # the lines between earlier tables and it
     notes: list[str] = field(default_factory=list)  # the lines below
 
     @property

@@ -33,7 +33,8 @@ def columns(plan: Plan, cells: pd.DataFrame) -> dict[int, Array]:
 
     either_fits = not any(failures.values()) and plan.sheet.origin.separator not in (",", " ")
     if either_fits and plan.answers.decimal is None:
-        differ = [point != comma and point == point for point, comma in zip(*readings.values())]
+        points, commas = (np.array(reading, dtype=float) for reading in readings.values())
+        differ = ((points != commas) & ~np.isnan(points)).tolist()
         if any(differ):
             row, cell = first_of(differ)
             text = f"{cell}, which can be read with a decimal point or a decimal comma."

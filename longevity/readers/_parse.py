@@ -11,7 +11,7 @@ from .._arrays import Array, Mask, listing
 from .._tables import KEYS, OLDEST, Layout
 from . import _cells, _check_rows, _numbers
 from ._cells import text_of
-from ._plan import COUNTS, SUFFICIENT, Column, Plan
+from ._plan import COUNTS, MEASURES, SUFFICIENT, Column, Plan
 
 _NEARLY_ALL_AGES = 85  # a column that stops after this age has ended, and is not incomplete
 
@@ -47,31 +47,35 @@ class Block:
 
 
 def blocks(plan: Plan) -> Iterator[Block]:
+    """A Block for each sex and year that the headings name, and for each length of table."""
     body = _rows_of_data(plan)
     _check_rows.widths(plan, body)
     ages, is_open = _ages(plan, body)
+    rows_of = _rows_of_each_measure(plan, body)
+
+    # The layout says to which table, and which age in it, each row of the body belongs.
     layout = Layout.of(_labels(plan, body).assign(age=ages), needs=[])
-    chosen = _rows_of_each_measure(plan, body)
-    if len(chosen) > 1:
-        layout = replace(
-            layout, count=np.max([layout.counts(rows) for rows in chosen.values()], axis=0)
-        )
+    if len(rows_of) > 1:  # in a long file, an age comes once for each measure
+        counts = [layout.counts(rows) for rows in rows_of.values()]
+        layout = replace(layout, count=np.max(counts, axis=0))
     _check_rows.ages(plan, body, layout, is_open)
 
-    places = sorted({column.place for columns in plan.tables().values() for column in columns})
-    numbers = _numbers.columns(plan, body[places])
-    row_numbers = {name: layout.matrix(body.index, rows) for name, rows in chosen.items()}
-    has_open_age = np.bincount(layout.table, is_open) > 0
+    numbers = _numbers.columns(plan, body[sorted({c.place for c in plan.having(*MEASURES)})])
+    row_numbers = {name: layout.matrix(body.index, rows) for name, rows in rows_of.items()}
     for (sex, year), columns in plan.tables().items():
-        by_role = {str(column.role): column for column in columns}
         block = Block(
-            plan,
-            by_role,
-            {r: layout.matrix(numbers[c.place], chosen[c.rows_of]) for r, c in by_role.items()},
-            {role: row_numbers[column.rows_of] for role, column in by_role.items()},
-            _complete_labels(plan, layout.labels, sex, year),
-            has_open_age,
+            plan=plan,
+            columns={},
+            values={},
+            rows={},
+            labels=_complete_labels(plan, layout.labels, sex, year),
+            is_open=np.bincount(layout.table, is_open) > 0,
         )
+        for column in columns:
+            role = str(column.role)
+            block.columns[role] = column
+            block.values[role] = layout.matrix(numbers[column.place], rows_of[column.rows_of])
+            block.rows[role] = row_numbers[column.rows_of]
         yield from _by_length(block, layout.last_age)
 
 
@@ -114,7 +118,7 @@ def _rows_of_data(plan: Plan) -> pd.DataFrame:
 
 def _is_no_year(text: str) -> bool:
     """A number, unless it is a year in a repeated row of headings."""
-    return _cells.is_number(text) and not (len(text) == 4 and text[:2] in ("18", "19", "20"))
+    return _cells.is_number(text) and not _cells.is_calendar_year(text)
 
 
 def _is_infancy(ages: pd.Series) -> Mask:
@@ -234,7 +238,7 @@ def _complete_labels(
 
 def _by_length(block: Block, last_age: np.ndarray) -> Iterator[Block]:
     """Tables end at different ages, and the men's column often stops before the women's."""
-    if not block.plan.is_hmd and not block.plan.half and block.basis in SUFFICIENT:
+    if not block.plan.is_hmd and not block.plan.half_role and block.basis in SUFFICIENT:
         is_known = ~np.isnan(block.values[block.basis])
         last_known = is_known.shape[1] - 1 - np.argmax(is_known[:, ::-1], axis=1)
         has_ended = (last_known >= _NEARLY_ALL_AGES) & (last_known < last_age)

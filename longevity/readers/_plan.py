@@ -1,6 +1,7 @@
 """The Plan: what each column of a sheet is, or why it is not used. Questions are asked from it."""
 
 from dataclasses import dataclass, field
+from enum import StrEnum
 
 from ._answers import Answers
 from ._files import NotATable
@@ -13,6 +14,16 @@ COUNTS = ("deaths", "exposure")  # and so do these two together
 MEASURES = (*SUFFICIENT, *COUNTS, "ax", "dx", "Lx", "Tx", "ex")
 UNDECIDED = "qx or mx"
 _MOST_LISTED = 20
+
+
+class Unused(StrEnum):
+    """Reasons for leaving a column out that need no warning."""
+
+    NO_NUMBERS = "it holds no numbers"
+    NOT_CHOSEN = "you chose another"
+    NOT_NEEDED = "it is not needed"
+    AS_TOLD = "as you said"
+    NOT_THE_VALUES = "the values are in another column"
 
 
 @dataclass
@@ -35,6 +46,11 @@ class Column:
     @property
     def is_measure(self) -> bool:
         return self.role in MEASURES and not self.unused
+
+    @property
+    def qualifiers(self) -> tuple[str, ...]:
+        """The unknown words, without the letters and numbers that only mark a footnote."""
+        return tuple(word for word in self.unknown if len(word) > 1 and not word.isdigit())
 
     def describe(self) -> str:
         unit = f"per {self.unit:,.0f}" if self.unit and self.role != "lx" else None
@@ -60,7 +76,7 @@ class Plan:
     is_cohort: bool = False
     is_hmd: bool = False
     released: str = ""
-    half: str | None = None  # "deaths", "mx" or "exposure", if the other half is in another file
+    half_role: str | None = None  # "deaths", "mx" or "exposure", if it needs a second file
     unmatched: list[str] = field(default_factory=list)  # headings that the user gave in vain
     doubts: list[str] = field(default_factory=list)  # warnings, given if the sheet is read
 
@@ -102,7 +118,7 @@ class Plan:
         return Question("\n".join(lines))
 
     def _listing(self) -> list[str]:
-        columns = [c for c in self.columns if c.heading or c.unused != "it holds no numbers"]
+        columns = [c for c in self.columns if c.heading or c.unused != Unused.NO_NUMBERS]
         headings = [_shortened(c.heading) or "(no heading)" for c in columns[:_MOST_LISTED]]
         width = max(map(len, headings), default=0)
         lines = [

@@ -56,7 +56,7 @@ def survey(
     if not plans:
         questions = [error for error in refusals if isinstance(error, Question)]
         reasons = "".join(f"\n  {error}" for error in questions[:1] or refusals[:5])
-        raise ValueError(f"There is no life table in {listing(paths)}.{reasons}")
+        raise ValueError(f"There is no life table in {listing(paths) or 'an empty list'}.{reasons}")
     for error in refusals:
         if isinstance(error, FailedDownload | Question):
             warn(f"Passed over: {error}")
@@ -83,11 +83,13 @@ def _outcome(source: Source, answers: Answers) -> _Outcome:
 
 def _question_lone_halves(outcomes: list[_Outcome]) -> None:
     """Columns for women and men are taken for half of a pair only if the other half is there."""
-    halves = [plan for outcome in outcomes for plan in outcome.plans if plan.half]
-    present = {(plan.population, plan.half == "exposure") for plan in halves}
+    halves = [plan for outcome in outcomes for plan in outcome.plans if plan.half_role]
+    with_exposures = {plan.population for plan in halves if plan.half_role == "exposure"}
+    with_deaths = {plan.population for plan in halves if plan.half_role != "exposure"}
+    paired = with_exposures & with_deaths
     for outcome in outcomes:
-        for plan in [plan for plan in outcome.plans if plan.half and not plan.is_hmd]:
-            if (plan.population, plan.half != "exposure") not in present:
+        for plan in list(outcome.plans):
+            if plan.half_role and not plan.is_hmd and plan.population not in paired:
                 outcome.plans = [other for other in outcome.plans if other is not plan]
                 outcome.refusals.append(other_half(plan))
 

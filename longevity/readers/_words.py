@@ -17,6 +17,7 @@ _LONGEST_PHRASE = 8  # in words
 _POWERS_OF_TEN = ("100", "1000", "10000", "100000", "1000000")
 _WORD = re.compile(r"[\u3040-\u9fff]|\d+|[^\W\d_\u3040-\u9fff]+")  # Japanese: a character a word
 _NEXT_BIRTHDAY = re.compile(r"\bx\W*\w{0,5}\W*x ?\+ ?[1n]\b")  # "x à x+1" must not spell ax
+_TABLE_NUMBER = re.compile(r"^(table|tabelle|tableau) \d{4}[.:] ", re.IGNORECASE)
 _YEAR = re.compile(
     r"(?<!\d)(1[5-9]\d\d|2[0-2]\d\d)"
     r"(?:\s?(?:[-–—−/_.]|to|bis|tot|à)\s?(\d{4}|\d\d)(?![-/.]?\d))?(?!\d)"
@@ -82,7 +83,8 @@ def read(text: str) -> Reading:
     >>> read("Sterbewahrscheinlichkeit der Frauen 2020, in ‰")
     Reading(meanings=('qx', 'female', 'per'), unknown=(), years=(2020,), unit=1000.0)
     """
-    text = unicodedata.normalize("NFKC", text[:1000])
+    text = _TABLE_NUMBER.sub(" ", re.sub(r"(?<=\d{4})[¹²³⁴]", " ", text[:1000]))
+    text = unicodedata.normalize("NFKC", text)
     meanings, unknown, unit, before = [], [], None, ""
     for phrase, meaning in look_up(split(_YEAR.sub(" ", text)), "heading"):
         if meaning == "per 100" and before.isdigit():  # 95% limits, or 3 per cent interest
@@ -90,6 +92,8 @@ def read(text: str) -> Reading:
         elif meaning and meaning.startswith("per "):
             unit = float(meaning.removeprefix("per "))
             meanings.append("per")
+        elif meaning and meaning.startswith("times "):
+            unit = float(meaning.removeprefix("times "))
         elif phrase in _POWERS_OF_TEN:
             unit = float(phrase)
         elif meaning is None:

@@ -12,13 +12,17 @@ __all__ = ["NAMES", "NO_HEADER", "interpret", "other_half"]
 
 
 def interpret(sheet: Sheet, answers: Answers) -> Plan:
-    """The Plan, or else a Question. Each line fills in a little more of it."""
+    """The Plan, or else a Question. Each line fills in a little more of it.
+
+    Bare columns for women and men may be half of a pair of files, as the HMD's rates are. The
+    question about those is put off until `survey` has seen whether the other half is there.
+    """
     plan = Plan(sheet, answers, _headings.columns(sheet))
-    _named.apply(plan, labels=True)
+    _named.apply_labels(plan)
     _labels.find(plan)
     _labels.unfold_long_file(plan)
     _headings.tell_sexes_apart(plan.columns)
-    _named.apply(plan, labels=False)
+    _named.apply_measures(plan)
 
     _titles.read(plan)
     _hmd.read(plan)

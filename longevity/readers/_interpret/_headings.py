@@ -36,7 +36,7 @@ def column(place: int, parts: tuple[str, ...]) -> Column:
 
     meanings = [meaning for reading in readings for meaning in reading.meanings]
     unknown = [word for reading in readings for word in reading.unknown]
-    found.role = measure(meanings, unknown, found.unit) or _letter(parts)
+    found.role = measure(meanings, unknown) or _letter(parts)
     if found.role is None:
         found.role = _label(meanings, found)
     found.unknown = _not_understood(readings, found.role)
@@ -46,19 +46,19 @@ def column(place: int, parts: tuple[str, ...]) -> Column:
     return found
 
 
-def measure(meanings: list[str], unknown: list[str], unit: float | None) -> str | None:
+def measure(meanings: list[str], unknown: list[str]) -> str | None:
     """The measure that some words name. A symbol counts for more than a description."""
     if "other" in meanings:
         return "other"
     symbols = [m.removeprefix("symbol ") for m in meanings if m.startswith("symbol ")]
-    described = _described(meanings, unknown, unit)
+    described = _described(meanings, unknown)
     is_formula = len(set(symbols)) > 1  # such as "chance of dying, dx/lx"
     if symbols and not (is_formula and described):
         return symbols[0]
     return described
 
 
-def _described(meanings: list[str], unknown: list[str], unit: float | None) -> str | None:
+def _described(meanings: list[str], unknown: list[str]) -> str | None:
     said = set(meanings)
     of_death = bool(said & {"deaths", "mortality"})
     if "chance" in said or (unknown[:1] == ["p"] and (of_death or "survival" in said)):
@@ -69,7 +69,7 @@ def _described(meanings: list[str], unknown: list[str], unit: float | None) -> s
         return "px" if "rate" in said else "lx"
     if "rate" in said:
         return "mx"
-    if "mortality" in said or ("deaths" in said and unit):
+    if "mortality" in said or {"deaths", "per"} <= said:
         return UNDECIDED
     return "deaths" if "deaths" in said else None
 
@@ -80,7 +80,8 @@ def _letter(parts: tuple[str, ...]) -> str | None:
         reading = _words.read(part)
         words = [word for word in reading.unknown if not word.isdigit()]
         is_short = len(_words.split(part)) <= 2 or reading.unit or reading.sexes
-        is_lone = is_short and all(len(word) == 1 for word in words)
+        follows_year = part[:4].isdigit() and bool(reading.years)  # 2021p is provisional
+        is_lone = is_short and not follows_year and all(len(word) == 1 for word in words)
         is_label = set(reading.meanings) & set(_LABEL_WORDS)
         if is_lone and not is_label:
             roles = [role for letter, role in _LETTERS.items() if letter in words]
@@ -135,8 +136,8 @@ def _by_letters(found: list[Column]) -> None:
         if _is_bare_m(each):
             if not is_pair:
                 continue
-            each.role, each.is_vague = None, False
-        if is_pair or letter in "fm":
+            each.role, each.is_vague = None, False  # it was taken for mx too soon
+        if is_pair or letter in ("f", "m"):  # other letters could mean anything alone
             each.sex = sexes[letter]
             each.unknown = tuple(word for word in each.unknown if word != letter)
 
@@ -147,5 +148,8 @@ def _is_bare_m(each: Column) -> bool:
 
 def _sex_letter(each: Column) -> str | None:
     """The last letter of the heading that could stand for a sex."""
-    letters = list(_cells.sexes_of_letters(each.unknown)) or ["m"] * _is_bare_m(each)
-    return letters[-1] if letters and each.sex is None else None
+    if each.sex is not None:
+        return None
+    if letters := list(_cells.sexes_of_letters(each.unknown)):
+        return letters[-1]
+    return "m" if _is_bare_m(each) else None

@@ -42,7 +42,7 @@ def read(plan: Plan) -> None:
     title = next(filter(None, map(_TITLE.match, titles)), None)
     table_file = re.search(r"\b([bfm])lt(per|coh)", path.name.lower())
     if title:
-        plan.half = _HALVES[title[2].lower()]
+        plan.half_role = _HALVES[title[2].lower()]
         plan.is_cohort = title[4].lower() == "cohort"
     else:
         _refuse_other_files(plan)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from .. import _cells, _words
 from .._files import NotATable
-from .._plan import LABELS, MEASURES, SUFFICIENT, UNDECIDED, Column, Plan
+from .._plan import LABELS, MEASURES, SUFFICIENT, UNDECIDED, Column, Plan, Unused
 from . import _headings
 
 NO_HEADER = "has no header row with age and one of lx, qx, mx, or deaths with exposure"
@@ -21,7 +21,7 @@ def find(plan: Plan) -> None:
     for column in plan.having(*MEASURES, UNDECIDED, None, "value"):
         cells = plan.sheet.first_cells(column.place)
         if cells and not any(cell == "." or _cells.is_number(cell) for cell in cells):
-            column.unused = "it holds no numbers"
+            column.unused = Unused.NO_NUMBERS
 
 
 def _filled(plan: Plan, column: Column) -> list[str]:
@@ -30,16 +30,18 @@ def _filled(plan: Plan, column: Column) -> list[str]:
 
 def _mostly(plan: Plan, column: Column, parse: Callable[[str], object]) -> bool:
     cells = _filled(plan, column)
-    return sum(parse(cell) is not None for cell in cells) > len(cells) / 2
+    return sum(bool(parse(cell)) for cell in cells) > len(cells) / 2
 
 
-def _keep_first(plan: Plan, role: str, candidates: list[Column]) -> None:
-    """The user's choice comes first, and then the plainest heading."""
+def _choose(plan: Plan, role: str, candidates: list[Column]) -> None:
+    """Give the role to one candidate: the user's choice, or else the plainest heading."""
     ranked = sorted(candidates, key=lambda column: (not column.is_named, bool(column.unknown)))
+    winner = ranked[0] if ranked else None
     for column in plan.having(role) + ranked:
         column.role = role
-        if column not in ranked[:1] and not (column.is_named and role == "population"):
-            column.unused = f"another column gives the {role}" if ranked else f"it holds no {role}"
+        is_part_of_name = column.is_named and role == "population"  # several may be joined
+        if column is not winner and not is_part_of_name:
+            column.unused = f"another column gives the {role}" if winner else f"it holds no {role}"
 
 
 def _age(plan: Plan) -> None:
@@ -51,20 +53,27 @@ def _age(plan: Plan) -> None:
         )
     headed = plan.having("age")
     candidates = [c for c in headed if c.is_named or _mostly(plan, c, _cells.age)]
-    if not candidates:
-        counting = [c for c in plan.columns if not c.is_named and _counts_up(plan, c)]
-        candidates = [c for c in counting if c.heading and c.unknown != ("0",)] or counting
-        is_bare = candidates and _filled(plan, candidates[0])[-1].isdigit()
-        if is_bare and not candidates[0].heading and any(plan.sheet.headings):
-            doubt = f"column {candidates[0].place + 1} has no heading, and was taken for the age."
-            plan.doubts.append(
-                plan.doubt(f"{doubt} To confirm it:", plan.answer(("age", candidates[0])))
-            )
-    if not candidates and not headed:
-        if plan.having(*SUFFICIENT):
-            raise plan.question("no column holds the age. Add one, headed age, from 0.", {})
+    candidates = candidates or _unheaded_ages(plan) or headed
+    if candidates:
+        _choose(plan, "age", candidates)
+    elif plan.having(*SUFFICIENT):
+        raise plan.question("no column holds the age. Add one, headed age, from 0.", {})
+    else:
         raise NotATable(f"{plan.sheet.origin} {NO_HEADER}, and no column of it runs 0, 1, 2.")
-    _keep_first(plan, "age", candidates or headed)
+
+
+def _unheaded_ages(plan: Plan) -> list[Column]:
+    """Columns that count up. Row numbers do too, so a column with any heading is preferred."""
+    counting = [c for c in plan.columns if not c.is_named and _counts_up(plan, c)]
+    with_heading = [c for c in counting if c.heading not in ("", "Unnamed: 0")]
+    if with_heading or not counting:
+        return with_heading
+    first = counting[0]
+    could_be_row_numbers = all(map(str.isdigit, _filled(plan, first))) and any(plan.sheet.headings)
+    if could_be_row_numbers:
+        text = f"column {first.place + 1} has no heading, and was taken for the age. To confirm it:"
+        plan.doubts.append(plan.doubt(text, plan.answer(("age", first))))
+    return counting
 
 
 def _counts_up(plan: Plan, column: Column) -> bool:
@@ -82,12 +91,10 @@ def _years(plan: Plan) -> None:
     if births and not plan.having("year"):
         births[0].role, plan.is_cohort = "year", True
     headed = [c for c in plan.having("year") if c.is_named or _mostly(plan, c, _cells.year)]
-    unheaded = [c for c in plan.having(None) if not c.heading and _mostly(plan, c, _calendar_year)]
-    _keep_first(plan, "year", headed or unheaded)
-
-
-def _calendar_year(text: str) -> object:
-    return _cells.year(text) if _words.read(text).years else None
+    unheaded = [
+        c for c in plan.having(None) if not c.heading and _mostly(plan, c, _cells.is_calendar_year)
+    ]
+    _choose(plan, "year", headed or unheaded)
 
 
 def _sex(plan: Plan) -> None:
@@ -95,7 +102,7 @@ def _sex(plan: Plan) -> None:
     others = plan.having(None, "measure", "other", "population")
     by_content = [c for c in others if not c.is_named and _holds_sexes(_filled(plan, c))]
     in_words = [c for c in headed if c.is_named or _holds_sexes(_filled(plan, c))]
-    _keep_first(plan, "sex", in_words or by_content or headed or _indicators(plan))
+    _choose(plan, "sex", in_words or by_content or headed or _indicators(plan))
 
 
 def _indicators(plan: Plan) -> list[Column]:
@@ -130,7 +137,7 @@ def _population(plan: Plan) -> None:
             column.role = "people"
         elif column.unknown:
             column.role = None
-    _keep_first(plan, "population", plan.having("population"))
+    _choose(plan, "population", plan.having("population"))
 
 
 def _varies_with_age(plan: Plan, column: Column) -> bool:
@@ -166,7 +173,7 @@ def unfold_long_file(plan: Plan) -> None:
             unfolded.append(replace(column, rows_of=name))
     for column in plan.columns:
         if column.role not in (*LABELS, "measure"):
-            column.unused = column.unused or "the values are in another column"
+            column.unused = column.unused or Unused.NOT_THE_VALUES
     plan.columns = [column for column in plan.columns if column not in values] + unfolded
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from .._plan import COUNTS, MEASURES, SUFFICIENT, UNDECIDED, Column, Plan
+from .._plan import COUNTS, MEASURES, SUFFICIENT, UNDECIDED, Column, Plan, Unused
 from . import _hmd, _shapes, _titles
 
 
@@ -17,7 +17,7 @@ def settle(plan: Plan) -> None:
     for columns in plan.tables().values():
         _prefer_plain_headings(columns)
     for column in plan.having("other", "commutation", "unit"):
-        column.unused = "it is not needed"
+        column.unused = Unused.NOT_NEEDED
 
 
 def _commutation_columns(plan: Plan) -> None:
@@ -32,25 +32,34 @@ def _commutation_columns(plan: Plan) -> None:
 def _headed_by_sex_or_year(plan: Plan) -> None:
     """Columns such as Female, 2020 or Value take their measure from the title, or the values."""
     if plan.having(*SUFFICIENT, *COUNTS):
-        plan.half = None
+        plan.half_role = None
         return
-    silent = [c for c in plan.having(None) if (c.sex or c.year) and not c.unknown]
-    silent = silent or plan.having("value")
+    silent = [c for c in plan.having(None) if (c.sex or c.year) and not c.qualifiers]
+    silent = silent or plan.having("value") or _as_the_title_says(plan)
     if not silent:
-        plan.half = None
+        plan.half_role = None
         return
-    role = plan.half or _titles.measure(plan.sheet)
+    role = plan.half_role or _titles.measure(plan.sheet)
     if role in (None, UNDECIDED):
         role = _by_values(plan, silent[0])
     for column in silent:
         column.role = role
 
     if role in COUNTS:
-        plan.half = role
+        plan.half_role = role
     elif role == UNDECIDED and {"female", "male"} <= {column.sex for column in silent}:
-        plan.half = "mx"  # as the HMD's rates with no title: to be asked, unless exposures come
-    if plan.half and not plan.is_hmd and not plan.sheet.origin.tab:
+        plan.half_role = (
+            "mx"  # as the HMD's rates with no title: to be asked, unless exposures come
+        )
+    if plan.half_role and not plan.is_hmd and not plan.sheet.origin.tab:
         plan.population = _hmd.population(plan.sheet.origin.path)  # the folder, for both halves
+
+
+def _as_the_title_says(plan: Plan) -> list[Column]:
+    """The columns with unknown headings whose values suit the measure that the title names."""
+    shape = {"lx": "lx", "qx": UNDECIDED, "mx": UNDECIDED}.get(str(_titles.measure(plan.sheet)))
+    unknown = plan.having(None)[:100] if shape else []
+    return [c for c in unknown if _shapes.looks_like(_shapes.by_age(plan, c)) == shape]
 
 
 def _by_values(plan: Plan, column: Column) -> str | None:
@@ -135,11 +144,10 @@ def _prefer_plain_headings(columns: list[Column]) -> None:
     seen: set[str | None] = set()
     for column in columns:
         is_basic = column.role in (*SUFFICIENT, *COUNTS)
-        has_a_word = any(len(word) > 1 for word in column.unknown)  # not just a footnote's letter
-        is_spare = is_basic and has_a_word and bool(set(plain) & set(SUFFICIENT))
+        is_spare = is_basic and bool(column.qualifiers) and bool(set(plain) & set(SUFFICIENT))
         has_plain_rival = column.role in plain or is_spare
         if column.role in named and not column.is_named:
-            column.unused = "you chose another"
+            column.unused = Unused.NOT_CHOSEN
         elif is_qualified(column) and has_plain_rival:
             column.unused = "another has a plainer heading"
         elif column.role in seen and column.role in MEASURES and not is_basic:

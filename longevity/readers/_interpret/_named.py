@@ -3,28 +3,36 @@
 from dataclasses import replace
 
 from .. import _cells
-from .._plan import COUNTS, LABELS, MEASURES, SUFFICIENT, UNDECIDED, Column, Plan
+from .._plan import COUNTS, LABELS, MEASURES, SUFFICIENT, Column, Plan, Unused
 from . import _headings
 
 _STRUCTURAL = (*LABELS, "measure", "value")
 _ROLES = (*_STRUCTURAL, *MEASURES, "unused")
 
 
-def apply(plan: Plan, *, labels: bool) -> None:
-    """The labels come first, since the measures of a long file are known only after them."""
+def apply_labels(plan: Plan) -> None:
+    """These come first, since the measures of a long file are known only after them."""
     for key, heading in plan.answers.columns:
         said = _said(key)
-        matches = _matches(plan, heading)
-        if not labels and not matches:
+        for column in _matches(plan, heading):
+            if said.role == "unused":
+                column.unused, column.is_named = Unused.AS_TOLD, True
+            elif said.role in _STRUCTURAL:
+                column = _copy_if_it_serves_twice(plan, column, said)
+                column.role, column.is_named = said.role, True
+
+
+def apply_measures(plan: Plan) -> None:
+    for key, heading in plan.answers.columns:
+        said, matches = _said(key), _matches(plan, heading)
+        if not matches:
             plan.unmatched.append(heading)
-        if said.role == "unused":
-            for column in matches:
-                column.unused, column.is_named = "as you said", True
-        elif labels == (said.role in _STRUCTURAL):
-            for column in matches:
-                _name(plan, _copy_if_it_serves_twice(plan, column, said), said)
-    if not labels:
-        _set_others_aside(plan)
+        for column in matches:
+            if said.role == "unused":
+                column.unused = Unused.AS_TOLD
+            elif said.role in MEASURES:
+                _name_measure(plan, column, said)
+    _set_others_aside(plan)
 
 
 def _said(key: str) -> Column:
@@ -61,31 +69,32 @@ def _copy_if_it_serves_twice(plan: Plan, column: Column, said: Column) -> Column
     return column
 
 
-def _name(plan: Plan, column: Column, said: Column) -> None:
-    """Where F holds qx, so does M; and where 2019 does, so does 2020."""
-    if said.role in MEASURES and column.role in ("age", "measure") and not column.unused:
-        text = (
-            f"column {column.place + 1} gives each row's {column.role}, and cannot be {said.role}."
-        )
+def _name_measure(plan: Plan, column: Column, said: Column) -> None:
+    if column.role in ("age", "measure") and not column.unused:
+        text = f"column {column.place + 1} gives each row's {column.role}, and so no {said.role}."
         raise plan.question(text, {})
-    is_open = column.role in (None, UNDECIDED, "value") or column.is_vague
-    siblings = [
-        other
-        for other in plan.columns
-        if is_open
-        and said.role in MEASURES
-        and (other.role, other.unknown) == (column.role, column.unknown)
-        and (other.sex, other.year) != (column.sex, column.year)
-        and (other.sex or other.year)
-        and not (other.is_named or other.unused)
-    ]
-    for each in [column, *siblings]:
-        each.role, each.unit, each.is_vague = said.role, said.unit or each.unit, False
-        each.unknown = ()
-    if column.unused != "it holds no numbers":
+    for each in [column, *_siblings(plan, column)]:
+        each.role, each.unit = said.role, said.unit or each.unit
+        each.is_named, each.is_vague = True, False
+    if column.unused != Unused.NO_NUMBERS:
         column.unused = ""
     column.sex, column.year = said.sex or column.sex, said.year or column.year
-    column.is_named = True
+
+
+def _siblings(plan: Plan, column: Column) -> list[Column]:
+    """The columns headed alike for another sex or year. Where F holds qx, so does M."""
+
+    def kind(each: Column) -> tuple:
+        marks = () if each.year else each.unknown  # beside a year, a letter is a footnote's
+        return each.role, each.qualifiers, marks
+
+    def whose(each: Column) -> tuple:
+        return each.sex, each.year
+
+    alike = [other for other in plan.having(column.role) if kind(other) == kind(column)]
+    others = [other for other in alike if any(whose(other)) and whose(other) != whose(column)]
+    is_one_each = len({whose(other) for other in others}) == len(others)
+    return [other for other in others if not other.is_named] if is_one_each else []
 
 
 def _set_others_aside(plan: Plan) -> None:
@@ -97,4 +106,4 @@ def _set_others_aside(plan: Plan) -> None:
         if any(column.role in chosen for column in columns):
             for column in columns:
                 if column.role in (*SUFFICIENT, *COUNTS) and column.role not in chosen:
-                    column.unused = "you chose another"
+                    column.unused = Unused.NOT_CHOSEN

@@ -6,22 +6,14 @@ from ..._arrays import listing
 from .. import _human
 from .._answers import Answers
 from .._files import NotATable
-from .._plan import COUNTS, MEASURES, SUFFICIENT, UNDECIDED, Column, Plan, Question
+from .._plan import COUNTS, MEASURES, SUFFICIENT, UNDECIDED, Column, Plan, Question, Unused
 from . import _shapes
-
-_NOT_WORTH_A_WORD = (
-    "as you said",
-    "you chose another",
-    "it is not needed",
-    "it holds no numbers",
-    "the values are in another column",
-)
 
 
 def ask_unless_complete(plan: Plan) -> None:
     if not plan.sheet.sample:
         raise NotATable(f"{plan.sheet.origin} has a header but no rows. Download or save it again.")
-    if plan.half:
+    if plan.half_role:
         return
     tables = plan.tables().values()
     complete = [columns for columns in tables if _is_complete(columns)]
@@ -53,33 +45,39 @@ def _names(plan: Plan, columns: list[Column], by_number: bool = False) -> str:
 
 def _which_is_which(plan: Plan, role: str, rivals: list[Column]) -> Question:
     text = f"{_names(plan, rivals)} could each be {role}. Which is which?"
-    return plan.question(text, _ways_to_name(plan, role, rivals, "If"))
+    ways = _as_sexes(plan, role, rivals) | _one_alone(plan, role, rivals[:3])
+    return plan.question(text, {f"If {condition}": way for condition, way in ways.items()})
 
 
-def _ways_to_name(plan: Plan, role: str, columns: list[Column], start: str) -> dict[str, Answers]:
-    """Commands that give these columns the role: all at once if they can be told apart."""
+def _offers(plan: Plan, role: str, columns: list[Column], condition: str) -> dict[str, Answers]:
+    """Commands that give these columns the role: all at once, if their headings part them."""
+    if len({(column.sex, column.year) for column in columns}) == len(columns):
+        one_of_each_kind = {column.unknown: column for column in columns}.values()
+        return {condition: _answer(plan, role, [(role, column) for column in one_of_each_kind])}
+    ways = _as_sexes(plan, role, columns) | _one_alone(plan, role, columns[:1])
+    return {f"{condition}, and {further}": way for further, way in ways.items()}
 
-    def answer(*named: tuple[str, Column]) -> Answers:
-        return replace(plan.answer(*named), unit=_unit_needed(plan, role, named[0][1]))
 
-    labels = {(column.sex, column.year) for column in columns}
-    stems = {column.unknown: column for column in columns}  # one answer serves for its like
-    if len(labels) == len(columns):
-        return {start.removesuffix(", and"): answer(*((role, c) for c in stems.values()))}
+def _as_sexes(plan: Plan, role: str, columns: list[Column]) -> dict[str, Answers]:
+    """Two or three columns with like headings may be the sexes. Women's mortality is lowest."""
+    are_alike = all(not c.qualifiers and not c.sex and c.year == columns[0].year for c in columns)
+    if not are_alike or len(columns) > 3 or role in COUNTS or plan.sex or plan.having("sex"):
+        return {}
+    sexes = ["female", "male"] if len(columns) == 2 else ["female", "total", "male"]
+    pairs = list(zip(sexes, sorted(columns, key=lambda column: _risk(plan, role, column))))
+    guess = " and ".join(f"{_names(plan, [c], by_number=True)} is {sex}" for sex, c in pairs)
+    return {guess: _answer(plan, role, [(f"{role} {sex}", column) for sex, column in pairs])}
 
-    ways = {}
-    are_alike = not any(len(word) > 1 for column in columns for word in column.unknown)
-    if are_alike and len(columns) <= 3 and labels == {(None, columns[0].year)}:
-        sexes = ["female", "male"] if len(columns) == 2 else ["female", "total", "male"]
-        pairs = list(zip(sexes, sorted(columns, key=lambda column: _risk(plan, role, column))))
-        guess = " and ".join(
-            f"{_names(plan, [column], by_number=True)} is {sex}" for sex, column in pairs
-        )
-        if role not in COUNTS:
-            ways[f"{start} {guess}"] = answer(*((f"{role} {sex}", column) for sex, column in pairs))
-    for column in columns[: 1 if ways or "and" in start else 3]:
-        ways[f"{start} you want {_names(plan, [column], by_number=True)}"] = answer((role, column))
-    return ways
+
+def _one_alone(plan: Plan, role: str, columns: list[Column]) -> dict[str, Answers]:
+    return {
+        f"you want {_names(plan, [column], by_number=True)}": _answer(plan, role, [(role, column)])
+        for column in columns
+    }
+
+
+def _answer(plan: Plan, role: str, named: list[tuple[str, Column]]) -> Answers:
+    return replace(plan.answer(*named), unit=_unit_needed(plan, role, named[0][1]))
 
 
 def _risk(plan: Plan, role: str, column: Column) -> float:
@@ -107,13 +105,11 @@ def which_measure(plan: Plan) -> Question:
     rates = [c for c, shape in zip(candidates, shapes) if UNDECIDED in (shape, c.role)]
     if survivors:
         text = f"are the survivors, lx, in {_names(plan, survivors)}? No heading says so."
-        return plan.question(text, _ways_to_name(plan, "lx", survivors, "If they are, and"))
+        return plan.question(text, _offers(plan, "lx", survivors, "If they are"))
     if rates:
         text = f"are the values in {_names(plan, rates)} chances of dying (qx) or death rates (mx)?"
-        ways = _ways_to_name(plan, "qx", rates, "If they are chances, and")
-        return plan.question(
-            text, ways | _ways_to_name(plan, "mx", rates, "If they are rates, and")
-        )
+        ways = _offers(plan, "qx", rates, "If they are chances")
+        return plan.question(text, ways | _offers(plan, "mx", rates, "If they are rates"))
     return _what_is_lacking(plan)
 
 
@@ -135,7 +131,7 @@ def _what_is_lacking(plan: Plan) -> Question:
 
 
 def note_doubts(plan: Plan) -> None:
-    if plan.half:
+    if plan.half_role:
         return
     _note_columns_left_out(plan)
     for columns in plan.tables().values():
@@ -163,7 +159,7 @@ def _note_columns_left_out(plan: Plan) -> None:
 
 
 def _could_be_a_measure(plan: Plan, column: Column) -> bool:
-    if column.is_measure or column.unused in _NOT_WORTH_A_WORD:
+    if column.is_measure or isinstance(column.unused, Unused):
         return False
     if column.role in (*MEASURES, UNDECIDED):
         return True
@@ -178,7 +174,9 @@ def other_half(plan: Plan) -> Question:
     """For deaths with no exposures, or exposures with no deaths."""
     if plan.having(UNDECIDED):
         return which_measure(plan)
-    has, needs = ("exposures", "deaths") if plan.half == "exposure" else ("deaths", "exposures")
+    has, needs = (
+        ("exposures", "deaths") if plan.half_role == "exposure" else ("deaths", "exposures")
+    )
     text = (
         f"it seems to hold {has}, and a life table also needs {needs}. Pass both, or their folder."
     )

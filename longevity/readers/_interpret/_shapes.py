@@ -23,10 +23,8 @@ def by_age(plan: Plan, column: Column) -> pd.Series:
         for text, cell in pairs
         if (age := _cells.age(text)) and age.first <= OLDEST
     ]
-    readings = [
-        [_cells.number(cell, mark) for _, cell in rows] for mark in plan.answers.decimal or ".,"
-    ]
-    values = min(readings, key=lambda reading: reading.count(None))
+    mark = plan.answers.decimal or _cells.likelier_mark(cell for _, cell in rows)
+    values = [_cells.number(cell, mark) for _, cell in rows]
     ages = pd.Index([age for age, _ in rows], dtype=int)
     return pd.Series(values, ages, dtype=float).dropna().groupby(level=0).median()
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from xml.etree import ElementTree
 
 from .. import _cells
-from .._files import NotATable, check_size
+from .._files import NotATable, check_cells
 from .._grid import Grid, Origin
 
 _OTHER_CONTENTS = {
@@ -133,7 +133,7 @@ def _other_kind(name: str, content: str, parts: list[_Part]) -> str | None:
 def _grid(origin: Origin, name: str, part: _Part) -> Grid:
     ages = list(dict.fromkeys(age for age, _ in part.values))
     years = list(dict.fromkeys(year for _, year in part.values))
-    check_size(origin.path, len(ages) * len(years) * 10)
+    check_cells(origin.path, len(ages) * len(years))
     rows = [[age, *(part.values.get((age, year), "") for year in years)] for age in ages]
     headings = ["age", *(f"{_measure(origin, part)} {year}" for year in years)]
     names_a_sex = _cells.sex(name) in ("female", "male")

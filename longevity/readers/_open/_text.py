@@ -43,7 +43,12 @@ class Text:
         def assumed_code_page() -> str | None:
             return self.code_page if self._is_assumed else None
 
-        return Origin(self.source.name, self.source.chosen, "", separator, assumed_code_page)
+        return Origin(
+            self.source.name,
+            self.source.chosen,
+            separator=separator,
+            assumed_code_page=assumed_code_page,
+        )
 
 
 def _accented_words_known(data: bytes, code_page: str) -> int:
@@ -77,7 +82,8 @@ def _separator(lines: list[str]) -> str:
             parted = [line for line in parted if not _has_commas_within_numbers(line)]
         if len(parted) > len(lines) / 2:
             cells = [cell.strip() for line in parted for cell in line.split(separator)]
-            numbers[separator] = sum(map(_cells.is_number, cells))
+            values = [cell for cell in cells if not _cells.is_calendar_year(cell)]  # May 4, 1990
+            numbers[separator] = sum(map(_cells.is_number, values))
     return max(numbers, key=numbers.__getitem__, default=" ")
 
 

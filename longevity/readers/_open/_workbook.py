@@ -5,6 +5,7 @@ import json
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from .. import _files
@@ -24,7 +25,8 @@ def grids(source: Source) -> list[Grid]:
             raise FailedDownload(f"{source.name} is a zip inside a zip. Unpack the outer one.")
         _files.check_size(source.name, sum(member.file_size for member in members))
     tabs = _tabs(source, data)
-    return [Grid.of(Origin(source.name, source.chosen, tab), rows) for tab, rows in tabs.items()]
+    origin = Origin(source.name, source.chosen, all_tabs=tuple(tabs))
+    return [Grid.of(replace(origin, tab=tab), rows) for tab, rows in tabs.items()]
 
 
 def _tabs(source: Source, data: bytes) -> dict[str, list[list[object]]]:
@@ -33,7 +35,7 @@ def _tabs(source: Source, data: bytes) -> dict[str, list[list[object]]]:
     A tiny workbook can claim billions of cells. Calamine then asks for the memory, and ends its
     whole process if that fails. So it is given a process of its own.
     """
-    command = [sys.executable, "-P", str(_WORKER), str(_files.MAX_BYTES)]
+    command = [sys.executable, "-P", str(_WORKER), str(_files.MAX_BYTES // _files.BYTES_A_CELL)]
     try:
         done = subprocess.run(command, input=data, capture_output=True, timeout=_SECONDS)
     except subprocess.TimeoutExpired:

@@ -1,6 +1,6 @@
 """A program that reads a workbook from standard input, and prints its tabs as JSON.
 
-Its argument is the limit on a table's size, in bytes. It imports nothing from the library, so
+Its argument is the most cells that it may read. It imports nothing from the library, so
 that it starts quickly.
 """
 
@@ -11,7 +11,6 @@ import sys
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
-_BYTES_A_CELL = 10
 _MEMORY = 4_000_000_000
 
 
@@ -30,7 +29,7 @@ def _tabs(data: bytes, limit: int) -> dict[str, list]:
         if tab.typ == SheetTypeEnum.WorkSheet:
             sheet = workbook.get_sheet_by_name(tab.name)
             last_row, last_column = sheet.end or (0, 0)
-            size += (last_row + 1) * (last_column + 1) * _BYTES_A_CELL
+            size += (last_row + 1) * (last_column + 1)
             if size > limit:
                 raise MemoryError
             tabs[tab.name] = sheet.to_python(skip_empty_area=False)

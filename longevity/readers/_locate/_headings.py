@@ -1,0 +1,103 @@
+"""Part the rows above a body into titles and headings."""
+
+from collections import Counter
+
+from .. import _words
+from .._grid import Origin, Row
+from ._rows import is_age_heading, line_of, numbers_the_columns
+
+_MOST_HEADING_ROWS = 6
+
+
+def titles_and_headings(
+    above: list[Row], body: list[Row], origin: Origin
+) -> tuple[list[str], list[tuple[str, ...]]]:
+    """Going up from the body, rows are headings until one reads as a title."""
+    rows = [
+        row for row in above if any(row) and not numbers_the_columns(row, body[0] if body else [])
+    ]
+    left = min((_first_filled(row) for row in body[:3] if any(row)), default=0)
+    captions: list[Row] = []
+    while rows and _is_one_line(rows[-1], left):  # such as a year, under the headings
+        captions.insert(0, rows.pop())
+    heading_rows = [rows.pop()] if rows else []
+    while (
+        rows
+        and len(heading_rows) < _MOST_HEADING_ROWS
+        and _is_heading(rows[-1], left, heading_rows[0])
+    ):
+        heading_rows.insert(0, rows.pop())
+    titles = [line_of(row) for row in rows + captions]
+    if not heading_rows:
+        return titles, [()] * max(map(len, body[:3]), default=0)
+
+    width = max(map(len, heading_rows))
+    if origin.separator and _has_row_names(body, width, origin.separator):
+        heading_rows, width = [["", *row] for row in heading_rows], width + 1
+    heading_rows = [row + [""] * (width - len(row)) for row in heading_rows]
+    for level in reversed(range(len(heading_rows) - 1)):
+        heading_rows[level] = _spread(heading_rows[level], heading_rows[level + 1 :])
+    return titles, [tuple(dict.fromkeys(filter(None, cells))) for cells in zip(*heading_rows)]
+
+
+def _first_filled(row: Row) -> int:
+    return next(place for place, cell in enumerate(row) if cell)
+
+
+def _is_one_line(row: Row, left: int) -> bool:
+    """One cell at the left, as a title has."""
+    first = _first_filled(row)
+    return first <= left and not any(row[first + 1 :]) and not is_age_heading(row[first])
+
+
+def _is_heading(row: Row, left: int, below: Row) -> bool:
+    """Whether a row over the headings is one of them, and not a title with commas in it."""
+    cells = [cell for cell in row if cell]
+    if len(cells) == 1:
+        is_short = len(_words.read(cells[0]).unknown) < 3
+        return not _is_one_line(row, left) and is_short
+    readings = [_words.read(cell) for cell in cells]
+    sexes = {sex for reading in readings for sex in reading.sexes}
+    years = {reading.years for reading in readings if reading.years and not reading.unknown}
+    return (
+        _first_filled(row) > left
+        or any(map(is_age_heading, cells))
+        or len(sexes - {"total"}) > 1
+        or len(years) > 1
+        or len(cells) >= sum(map(bool, below)) > 2
+    )
+
+
+def _has_row_names(body: list[Row], width: int, separator: str) -> bool:
+    """R writes no heading over its row numbers."""
+    is_wider = all(len(row) == width + 1 for row in body[:3])
+    first = "".join(row[0] for row in body[:3] if row)
+    return is_wider and (first == "123" or (first == "012" and separator != ","))  # 0,0,004
+
+
+def _spread(row: Row, below: list[Row]) -> Row:
+    """Copy each cell of an upper row over the columns that it stands for.
+
+    Where the headings below repeat, as in `qx lx qx lx`, each cell takes one of the repeats,
+    wherever it stands. Otherwise it reaches as far as the next cell.
+
+    >>> _spread(["", "", "Men", "", "Women"], [["age", "qx", "lx", "qx", "lx"]])
+    ['', 'Men', 'Men', 'Women', 'Women']
+    """
+    columns = list(zip(*below))
+    counts = Counter(column for column in columns if any(column))
+    first_repeated = next((column for column in columns if counts[column] > 1), None)
+    starts = [place for place, column in enumerate(columns) if column == first_repeated]
+    labels = [cell for cell in row if cell and not is_age_heading(cell)]
+    aligned = row
+    if len(labels) == len(starts) > 1:
+        aligned = [cell if is_age_heading(cell) else "" for cell in row]
+        for start, label in zip(starts, labels):
+            aligned[start] = label
+
+    spread, last = [], ""
+    for cell, column in zip(aligned, columns):
+        last = cell or last
+        reaches = any(column) and not is_age_heading(last)
+        spread.append(cell or (last if reaches else ""))
+    return spread
