@@ -22,6 +22,7 @@ SAVED = {
     "hmd": hmd_table(),
     "hmd untitled": hmd_table(titled=False),
     "hmd crlf": hmd_table().replace("\n", "\r\n"),
+    "hmd cr": hmd_table().replace("\n", "\r"),
     "hmd without plus": hmd_table().replace("110+", "110"),
     "hmd gaps and note": hmd_table().replace("\n  2000  50 ", "\n\n  2000  50 ")
     + "\nA short note\n",
@@ -69,6 +70,12 @@ def test_rates_and_counts_in_a_plain_file():
     for names in (["deaths", "exposure"], ["Dx", "Ex"]):
         counts = pd.DataFrame(dict(zip(["age", *names], [AGE, MX * EXPOSURE, EXPOSURE])))
         assert_allclose(lg.read_life_tables(counts).mx, MX, rtol=0.005)
+
+
+def test_counts_are_preferred_to_a_rate_with_a_doubtful_heading():
+    counts = pd.DataFrame({"age": AGE, "Dx": MX * EXPOSURE, "Ex": EXPOSURE, "mx_raw": 2 * MX})
+    with pytest.warns(UserWarning, match="left out 'mx_raw'"):
+        assert_allclose(lg.read_life_tables(counts, sex="total").mx, MX, rtol=0.005)
 
 
 @pytest.mark.parametrize("titled", [True, False])

@@ -51,7 +51,10 @@ def complete(blocks: list[Block]) -> list[Block]:
         if not kept:
             raise origin.error(row, "a value is missing. Fill it in: no complete table is left.")
         labels = pd.concat(lost_labels)
-        names = spans(labels["year"].astype(object).fillna("the table of " + labels["sex"]))
+        names = spans(
+            f"the {sex} table" if pd.isna(year) else year
+            for sex, year in zip(labels["sex"], labels["year"])
+        )
         warn(f"{origin}: left out {names}: missing values from row {row}.")
     return kept
 

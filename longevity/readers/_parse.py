@@ -13,7 +13,7 @@ from . import _cells, _check_rows, _numbers
 from ._cells import text_of
 from ._plan import COUNTS, MEASURES, SUFFICIENT, Column, Plan
 
-_NEARLY_ALL_AGES = 85  # a column that stops after this age has ended, and is not incomplete
+_NEARLY_ALL_AGES = 85  # a column that stops at or after this age has ended, and is not incomplete
 
 
 @dataclass(frozen=True)
@@ -74,8 +74,8 @@ def blocks(plan: Plan) -> Iterator[Block]:
         for column in columns:
             role = str(column.role)
             block.columns[role] = column
-            block.values[role] = layout.matrix(numbers[column.place], rows_of[column.rows_of])
-            block.rows[role] = row_numbers[column.rows_of]
+            block.values[role] = layout.matrix(numbers[column.place], rows_of[column.measure_name])
+            block.rows[role] = row_numbers[column.measure_name]
         yield from _by_length(block, layout.last_age)
 
 
@@ -96,9 +96,9 @@ def _rows_of_data(plan: Plan) -> pd.DataFrame:
     if body.shape[1] < len(plan.sheet.headings):
         body = body.reindex(columns=range(len(plan.sheet.headings)))
     measures = [column for columns in plan.tables().values() for column in columns]
-    for names in plan.having("measure")[:1]:
-        wanted = {column.rows_of for column in measures}
-        body = body if wanted == {None} else body[_where(body[names.place], wanted.__contains__)]
+    if wanted := {column.measure_name for column in measures} - {None}:  # a long file
+        names = body[plan.having("measure")[0].place]
+        body = body[_where(names, lambda name: name in wanted)]
 
     ages = body[plan.having("age")[0].place]
     has_age = _where(ages, _cells.age)
@@ -106,7 +106,9 @@ def _rows_of_data(plan: Plan) -> pd.DataFrame:
         return body
     others, values = body[~has_age], sorted({column.place for column in measures})
     has_value = np.zeros(len(body), dtype=bool)
-    has_value[~has_age] = np.any([_where(others[place], _is_no_year) for place in values], axis=0)
+    has_value[~has_age] = np.any(
+        [_where(others[place], _is_data_number) for place in values], axis=0
+    )
     is_total = _where(ages, lambda text: _cells.age_words(text) == {"all ages"})
     body = body[(has_age | has_value) & ~is_total & ~_is_infancy(ages)]
     if body.empty:
@@ -116,7 +118,7 @@ def _rows_of_data(plan: Plan) -> pd.DataFrame:
     return body
 
 
-def _is_no_year(text: str) -> bool:
+def _is_data_number(text: str) -> bool:
     """A number, unless it is a year in a repeated row of headings."""
     return _cells.is_number(text) and not _cells.is_calendar_year(text)
 
@@ -212,7 +214,7 @@ def _sexes(plan: Plan, cells: pd.Series) -> Any:
 
 
 def _rows_of_each_measure(plan: Plan, body: pd.DataFrame) -> dict[str | None, Mask | slice]:
-    names = {column.rows_of for columns in plan.tables().values() for column in columns}
+    names = {column.measure_name for columns in plan.tables().values() for column in columns}
     if names == {None}:
         return {None: slice(None)}
     cells = body[plan.having("measure")[0].place]

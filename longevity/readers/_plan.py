@@ -16,6 +16,10 @@ UNDECIDED = "qx or mx"
 _MOST_LISTED = 20
 
 
+def makes_a_table(roles: list[str | None]) -> bool:
+    return bool(set(roles) & set(SUFFICIENT)) or set(roles) >= set(COUNTS)
+
+
 class Unused(StrEnum):
     """Reasons for leaving a column out that need no warning."""
 
@@ -40,7 +44,7 @@ class Column:
     unknown: tuple[str, ...] = ()  # the words of the heading that were not understood
     is_named: bool = False  # the user said what it is
     is_vague: bool = False  # headed "rate", which is taken for mx
-    rows_of: str | None = None  # the measure's name, in a long file
+    measure_name: str | None = None  # in a long file, what its rows are called
     unused: str = ""  # the reason
 
     @property
@@ -92,8 +96,8 @@ class Plan:
 
     def name_of(self, column: Column) -> str:
         """How the user can name a column: by its heading if that is plain, or by its number."""
-        if column.rows_of is not None:
-            return column.rows_of
+        if column.measure_name is not None:
+            return column.measure_name
         heading = column.heading.casefold()
         alike = [c for c in self.columns if heading in map(str.casefold, (c.heading, *c.parts))]
         is_plain = heading and len(alike) == 1 and len(heading) <= 40

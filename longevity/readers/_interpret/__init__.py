@@ -14,8 +14,8 @@ __all__ = ["NAMES", "NO_HEADER", "interpret", "other_half"]
 def interpret(sheet: Sheet, answers: Answers) -> Plan:
     """The Plan, or else a Question. Each line fills in a little more of it.
 
-    Bare columns for women and men may be half of a pair of files, as the HMD's rates are. The
-    question about those is put off until `survey` has seen whether the other half is there.
+    Bare columns for women and men may be half of a pair of files, as the HMD's rates are. Then
+    `plan.half_role` is set, and the question waits until `survey` has looked for the other half.
     """
     plan = Plan(sheet, answers, _headings.columns(sheet))
     _named.apply_labels(plan)

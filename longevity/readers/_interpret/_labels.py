@@ -170,7 +170,7 @@ def unfold_long_file(plan: Plan) -> None:
             column.unit = column.unit or _words.read(" ".join(unit)).unit or value.unit
             if len(values) > 1 or value.sex != "total":  # a lone "Total" is only the value
                 column.sex, column.year = column.sex or value.sex, column.year or value.year
-            unfolded.append(replace(column, rows_of=name))
+            unfolded.append(replace(column, measure_name=name))
     for column in plan.columns:
         if column.role not in (*LABELS, "measure"):
             column.unused = column.unused or Unused.NOT_THE_VALUES

@@ -2,7 +2,7 @@
 
 import re
 
-from .._plan import COUNTS, MEASURES, SUFFICIENT, UNDECIDED, Column, Plan, Unused
+from .._plan import COUNTS, MEASURES, SUFFICIENT, UNDECIDED, Column, Plan, Unused, makes_a_table
 from . import _hmd, _shapes, _titles
 
 
@@ -51,7 +51,7 @@ def _headed_by_sex_or_year(plan: Plan) -> None:
         plan.half_role = (
             "mx"  # as the HMD's rates with no title: to be asked, unless exposures come
         )
-    if plan.half_role and not plan.is_hmd and not plan.sheet.origin.tab:
+    if plan.half_role and not plan.is_hmd:
         plan.population = _hmd.population(plan.sheet.origin.path)  # the folder, for both halves
 
 
@@ -106,7 +106,7 @@ def _chance_or_share_surviving(plan: Plan, columns: list[Column]) -> None:
 
 def _exposure_or_expectation(plan: Plan, columns: list[Column]) -> None:
     """Statisticians write Dx and Ex for deaths and exposure."""
-    is_enough = any(column.role in SUFFICIENT for column in columns)
+    is_enough = any(column.role in SUFFICIENT and not column.qualifiers for column in columns)
     for column in columns:
         if (
             column.role == "ex"
@@ -144,7 +144,7 @@ def _prefer_plain_headings(columns: list[Column]) -> None:
     seen: set[str | None] = set()
     for column in columns:
         is_basic = column.role in (*SUFFICIENT, *COUNTS)
-        is_spare = is_basic and bool(column.qualifiers) and bool(set(plain) & set(SUFFICIENT))
+        is_spare = is_basic and bool(column.qualifiers) and makes_a_table(plain)
         has_plain_rival = column.role in plain or is_spare
         if column.role in named and not column.is_named:
             column.unused = Unused.NOT_CHOSEN

@@ -93,6 +93,7 @@ def _siblings(plan: Plan, column: Column) -> list[Column]:
 
     alike = [other for other in plan.having(column.role) if kind(other) == kind(column)]
     others = [other for other in alike if any(whose(other)) and whose(other) != whose(column)]
+    # If two of them share a sex and year, there is no telling which is the sibling.
     is_one_each = len({whose(other) for other in others}) == len(others)
     return [other for other in others if not other.is_named] if is_one_each else []
 

@@ -6,7 +6,17 @@ from ..._arrays import listing
 from .. import _human
 from .._answers import Answers
 from .._files import NotATable
-from .._plan import COUNTS, MEASURES, SUFFICIENT, UNDECIDED, Column, Plan, Question, Unused
+from .._plan import (
+    COUNTS,
+    MEASURES,
+    SUFFICIENT,
+    UNDECIDED,
+    Column,
+    Plan,
+    Question,
+    Unused,
+    makes_a_table,
+)
 from . import _shapes
 
 
@@ -16,7 +26,7 @@ def ask_unless_complete(plan: Plan) -> None:
     if plan.half_role:
         return
     tables = plan.tables().values()
-    complete = [columns for columns in tables if _is_complete(columns)]
+    complete = [columns for columns in tables if makes_a_table([c.role for c in columns])]
     if not complete:
         raise which_measure(plan)
     for columns in tables:
@@ -30,14 +40,9 @@ def ask_unless_complete(plan: Plan) -> None:
                 raise _which_is_which(plan, role, rivals)
 
 
-def _is_complete(columns: list[Column]) -> bool:
-    roles = {column.role for column in columns}
-    return bool(roles & set(SUFFICIENT)) or roles >= set(COUNTS)
-
-
 def _names(plan: Plan, columns: list[Column], by_number: bool = False) -> str:
     headings = [column.heading for column in columns]
-    is_long_file = columns[0].rows_of is not None
+    is_long_file = columns[0].measure_name is not None
     if is_long_file or (all(headings) and len(set(headings)) == len(headings) and not by_number):
         return listing(map(repr, headings), most=4)
     return f"column{'s' * (len(columns) > 1)} {listing(c.place + 1 for c in columns)}"

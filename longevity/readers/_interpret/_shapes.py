@@ -15,9 +15,9 @@ def by_age(plan: Plan, column: Column) -> pd.Series:
     pairs = list(
         zip(sheet.first_cells(plan.having("age")[0].place), sheet.first_cells(column.place))
     )
-    if column.rows_of is not None:
+    if column.measure_name is not None:
         names = sheet.first_cells(plan.having("measure")[0].place)
-        pairs = [pair for pair, name in zip(pairs, names) if name == column.rows_of]
+        pairs = [pair for pair, name in zip(pairs, names) if name == column.measure_name]
     rows = [
         (age.first, cell)
         for text, cell in pairs

@@ -1,6 +1,6 @@
 """Step 2, locate: find the titles, the headings and the body of each table in a grid.
 
-The body is found first, by its ages and numbers. The headings are what stands just above it.
+The body starts at the first row of numbers. The headings are what stands just above it.
 """
 
 from functools import partial
@@ -71,17 +71,17 @@ def _first_row_of_body(rows: list[Row]) -> int | None:
     kept = [
         pair for pair, below in zip(filled, following) if not numbers_the_columns(pair[1], below)
     ]
-    first_pair = _first_of_two(kept)
+    first_numbers = _first_of_two(kept)
     # A few rows of numbers may be settings, with the real headings below them.
-    near = kept if first_pair is None else [p for p in kept if p[0] <= first_pair + _FEW_ROWS]
-    age_place = None
+    near = kept if first_numbers is None else [p for p in kept if p[0] <= first_numbers + _FEW_ROWS]
+    age_column = None
     for place, row in near:
-        if age_place is not None and (is_body_row(row) or is_faulty_body_row(row, age_place)):
+        if age_column is not None and (is_body_row(row) or is_faulty_body_row(row, age_column)):
             return place
         if sum(map(bool, row)) > 1 and any(map(is_age_heading, row)):
-            age_place = [*map(is_age_heading, row)].index(True)
-    has_only_headings = first_pair is None and age_place is not None
-    return len(rows) if has_only_headings else first_pair
+            age_column = [*map(is_age_heading, row)].index(True)
+    has_only_headings = first_numbers is None and age_column is not None
+    return len(rows) if has_only_headings else first_numbers
 
 
 def _first_of_two(rows: list[tuple[int, Row]]) -> int | None:
@@ -94,13 +94,16 @@ def _first_of_two(rows: list[tuple[int, Row]]) -> int | None:
 def _stacked(
     origin: Origin, titles: list[str], headings: list[tuple[str, ...]], cells: pd.DataFrame
 ) -> list[Sheet]:
-    """Cut the rows wherever lines of words are followed by age 0 again."""
+    """Cut the rows wherever lines of words are followed by age 0 again.
+
+    Those lines are the next table's captions, and perhaps new headings for it.
+    """
     has_value, has_text = _kinds_of_row(cells)
     body_rows = np.flatnonzero(has_value)
     if not body_rows.size:
         return [_sheet(origin, titles, headings, cells.iloc[:0])]
     (first_row,) = _texts(cells.iloc[body_rows[:1]])
-    zeros = [place for place, cell in enumerate(first_row) if age_in(cell) == 0]
+    age_columns = [place for place, cell in enumerate(first_row) if age_in(cell) == 0]
 
     found: list[Sheet] = []
     captions: list[str] = []
@@ -108,7 +111,9 @@ def _stacked(
     for gap in np.flatnonzero(np.diff(body_rows) > 1):
         end, resume = body_rows[gap] + 1, body_rows[gap + 1]
         below = _texts(cells.iloc[resume : resume + 3])
-        if has_text[end:resume].any() and any(age_in(below[0][place]) == 0 for place in zeros):
+        if has_text[end:resume].any() and any(
+            age_in(below[0][place]) == 0 for place in age_columns
+        ):
             found.append(_sheet(origin, titles, headings, cells.iloc[start:end]))
             found[-1].captions = captions
             between = _texts(cells.iloc[end:resume])

@@ -38,9 +38,9 @@ def is_age_heading(cell: str) -> bool:
     return cell.lower() == "x" or (is_about_age and is_short)
 
 
-def is_faulty_body_row(row: Row, age_place: int) -> bool:
+def is_faulty_body_row(row: Row, age_column: int) -> bool:
     """It has an age where the ages are, or a fraction. It must not be taken for a heading."""
-    has_age = age_place < len(row) and age_in(row[age_place]) is not None
+    has_age = age_column < len(row) and age_in(row[age_column]) is not None
     return has_age or any(cell[:2] in ("0.", "0,") and _cells.is_number(cell) for cell in row)
 
 

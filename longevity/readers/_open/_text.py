@@ -132,7 +132,7 @@ def _spaced_rows(text: Text, origin: Origin, width: int, skip: int) -> pd.DataFr
 
 def _clean_columns(data: bytes, width: int, skip: int) -> pd.DataFrame | None:
     """The quick way through a clean file of spaced columns; None if it needs a closer look."""
-    if not data.isascii() or b'"' in data or b"\0" in data:
+    if not data.isascii() or b'"' in data or b"\0" in data or b"\n" not in data:
         return None
     try:
         body = pd.read_csv(
