@@ -26,6 +26,15 @@ _TOLERANCES = {
     "estimate": (0, 0.002, "The same likelihood, on dates that agree to within four days."),
     "log-likelihood": (0.02, 0, "What four days in a few dates can change."),
     "arithmetic": (0, 0.01, "Sums on printed numbers, which were rounded."),
+    "curve": (
+        10,
+        0,
+        "The greatest gap, in per cent, between the survival that two fitted shapes imply (before "
+        "α, the chance of having died), beyond what the rounding of the printed coefficients "
+        "allows. It is taken over the ages fitted that 1 in 10,000 reach, since a table of 100,000 "
+        "is itself out by 5% there. It is a tail chance, and has the same tolerance as any other.",
+    ),
+    "about": (0, 0.25, "A round figure, given as such. It is read to its significant digits."),
 }
 
 
