@@ -11,7 +11,7 @@ import pandas as pd
 from ._arrays import listing
 from ._bundled_files import DATA
 from .readers import NAMES, assemble, read_life_tables, read_titleholders, survey
-from .weon import Model
+from .weon import Model, observed_beta
 from .weon._fit import Tables, shape
 
 __all__ = [
@@ -20,6 +20,8 @@ __all__ = [
     "danish_counts",
     "life_tables",
     "observed",
+    "office_points",
+    "office_tables",
     "printed",
     "social_security",
     "titleholders",
@@ -58,6 +60,60 @@ def social_security() -> pd.DataFrame:
     return _csv("social-security-2005.csv").set_index("age")
 
 
+def office_tables() -> pd.DataFrame:
+    """Life tables as the statistical offices of Japan, Switzerland and Sweden published them.
+
+    The columns are population, sex, period, year (the middle of the period), age, qx and lx.
+    The offices give women and men. The total is ours, for 105 boys born to 100 girls.
+
+    >>> print(office_tables().query("population == 'SWE'").period.unique().tolist())
+    ['1901-1910', '1993']
+    """
+    return _office_tables().copy()
+
+
+@cache
+def _office_tables() -> pd.DataFrame:
+    chances = _csv("office-tables.csv").pivot(
+        index=["population", "period", "age"], columns="sex", values="qx"
+    )
+    reach_next = (1 - chances).groupby(["population", "period"]).cumprod()
+    reach = reach_next.groupby(["population", "period"]).shift(fill_value=1)
+    for survivors in (reach, reach_next):
+        survivors["total"] = (100 * survivors["female"] + 105 * survivors["male"]) / 205
+    chances["total"] = 1 - reach_next["total"] / reach["total"]
+
+    by_sex = {sex: pd.DataFrame({"qx": chances[sex], "lx": 1e5 * reach[sex]}) for sex in chances}
+    tables = pd.concat(by_sex, names=["sex"]).dropna().reset_index()
+    first, last = tables["period"].str[:4].astype(int), tables["period"].str[-4:].astype(int)
+    tables["year"] = (first + last + 1) // 2
+    return tables[["population", "sex", "period", "year", "age", "qx", "lx"]]
+
+
+def office_points(population: str, years: int | Iterable[int]) -> pd.DataFrame:
+    """As `observed`, from the office's table nearest to each year, if one is within ten years.
+
+    ``period`` says which table that is. For another country, the frame is empty.
+    """
+    tables = _office_tables()
+    tables = tables[(tables["population"] == population) & (tables["sex"] == "total")]
+    there, chosen = tables["year"].unique(), set()
+    for year in years if isinstance(years, Iterable) else [years]:
+        near = there[np.abs(there - year) <= 10]
+        chosen |= set(sorted(near, key=lambda other: abs(other - year))[:1])
+    tables = tables[tables["year"].isin(chosen) & (tables["qx"] < 1)]
+    points = tables.assign(
+        survival=(tables["lx"] / 1e5).round(5),
+        beta=np.nan,
+        density=tables["lx"] * tables["qx"] / 1e5,
+        rate=tables["qx"] / (1 - tables["qx"] / 2),
+        smoothed=True,
+    )
+    for _, table in tables.groupby("year"):
+        points.loc[table.index, "beta"] = observed_beta(table).to_numpy()
+    return points.drop(columns=["sex", "qx", "lx"]).reset_index(drop=True)
+
+
 def channing_house() -> pd.DataFrame:
     """462 residents of a retirement home: sex, entry and exit in months of age, and died.
 
@@ -93,7 +149,8 @@ def weon_fits(ages: str = "after alpha", *, twin: str = "none") -> pd.DataFrame:
     """Our stored fits of β for 16 populations, both sexes, indexed by population and year.
 
     ``ages`` is "after alpha" or "80-109" (quadratic), "0-20" (cubic), "20-80" or "0-80" (linear),
-    or "20-80 quadratic".
+    or "20-80 quadratic". The column ``last_age`` is the last age that the fit used: where a
+    table's survivors run out, that is before the end of the window.
     ``twin`` gives instead the fits after α to simulated tables with no limit, whose hazard from
     age 60 is a fitted "logistic", "gompertz" or "gamma-gompertz" law.
 

@@ -119,3 +119,22 @@ def test_the_stored_fits_can_be_remade(shared):
     same = np.isclose(fresh.limit[~real], stored.limit[~real], rtol=1e-4, equal_nan=True)
     assert same.mean() > 0.99
     assert_allclose(fresh.alpha, stored.alpha, atol=2e-3)
+
+
+def test_the_stored_last_age_is_that_of_the_published_table():
+    stored = lg.datasets.weon_fits().last_age["USA"]
+    for year, table in lg.datasets.life_tables().query("sex == 'total'").groupby("year"):
+        assert stored[year] == min(109, table.age[table.lx > 0].max())
+    assert lg.datasets.weon_fits().last_age["SWE", 1852] < 109
+
+
+def test_the_offices_tables_and_their_total():
+    tables = lg.datasets.office_tables().query("population == 'JPN' and year == 2010")
+    lx = tables.pivot(index="age", columns="sex", values="lx")
+    hmd_alpha = lg.datasets.weon_fits().alpha["JPN", 2010]
+    assert weon.characteristic_life(tables.query("sex == 'total'")) == pytest.approx(
+        hmd_alpha, abs=0.25
+    )
+    assert lx.total[80] == pytest.approx((lx.female[80] + 1.05 * lx.male[80]) / 2.05)
+    assert set(lg.datasets.office_points("CHE", 2002).period) == {"1998-2003"}
+    assert lg.datasets.office_points("SWE", 1950).empty

@@ -15,6 +15,7 @@ from .._arrays import floats
 from .._csv import csv_text
 from ._look import CYCLE, INK
 
+_EXTRAPOLATED = ", extrapolated"
 Curves = Mapping[str, tuple[ArrayLike, ArrayLike]]
 
 
@@ -51,13 +52,21 @@ def explorer(
     ``steps`` maps each position of the slider to its curves, each a name and (x, y). A curve
     of a few points is drawn as points. ``x`` and ``y`` give an axis's title and range. For
     panels one above another, give a list for ``y``. A name may then be "curve | panel", and
-    "curve | panel | choice" adds a menu of choices. Panels are numbered from 1.
+    "curve | panel | choice" adds a menu of choices. Panels are numbered from 1. A curve named
+    "hazard, extrapolated" is drawn as "hazard" is, but dashed.
     """
     panels: Any = [y] if isinstance(y[0], str) else y
     first = next(iter(steps)) if start is None else start
     names = list(dict.fromkeys(name for curves in steps.values() for name in curves))
     parts = [(name.split(" | ") + ["1", ""][name.count(" | ") :]) for name in names]
-    titles, choices = (list(dict.fromkeys(part[i] for part in parts)) for i in (0, 2))
+    titles = list(dict.fromkeys(part[0].removesuffix(_EXTRAPOLATED) for part in parts))
+    choices = list(dict.fromkeys(part[2] for part in parts))
+
+    def look(title: str) -> dict[str, Any]:
+        is_dashed = title.endswith(_EXTRAPOLATED)
+        colour = CYCLE[titles.index(title.removesuffix(_EXTRAPOLATED)) % len(CYCLE)]
+        line = {"color": colour, "dash": "dash" if is_dashed else "solid"}
+        return {"line": line, "showlegend": not is_dashed}
 
     def values(step: Any, axis: int) -> list[list[float | None]]:
         curves = (np.atleast_1d(floats(steps[step].get(name, ([], []))[axis])) for name in names)
@@ -71,7 +80,7 @@ def explorer(
             "type": "scatter", "x": xs, "y": ys, "name": title, "visible": visible,
             "mode": "markers" if 0 < len(xs) < 4 else "lines",
             "yaxis": f"y{panel}".replace("y1", "y"),
-            "marker": {"size": 9}, "line": {"color": CYCLE[titles.index(title) % len(CYCLE)]},
+            "marker": {"size": 9}, **look(title),
         }
         for (title, panel, _), xs, ys, visible in zip(
             parts, values(first, 0), values(first, 1), shown(choices[0])

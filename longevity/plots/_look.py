@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 import textwrap
 from collections.abc import Callable
@@ -126,6 +127,21 @@ def line(ax: Axes, x: ArrayLike, y: ArrayLike, until: float = 109, **options: An
     (dashed if split < len(xs) else solid).set_label(name)
 
 
+def points(ax: Axes, seen: pd.DataFrame, column: str, color: Any = GREY, size: float = 2.2) -> None:
+    """A column of ``datasets.observed`` as dots, or of ``datasets.office_points`` as rings.
+
+    ``color`` may be one colour, or the function that `year_colours` returns.
+    """
+    age = seen["age"] + 0.5 * (column in ("rate", "density"))  # those are for a year of age
+    shade = color(seen["year"]) if callable(color) else color
+    if "period" in seen:
+        ax.scatter(
+            age, seen[column], (1.5 * size) ** 2, facecolors="none", edgecolors=shade, lw=0.6
+        )
+    else:
+        ax.scatter(age, seen[column], size**2, color=shade, lw=0)
+
+
 def rates(
     ax: Axes, points: pd.DataFrame, color: Any = INK, marker: str = "o", **options: Any
 ) -> None:
@@ -153,14 +169,22 @@ def year_colours(ax: Any, first: int, last: int) -> Callable[[float], Any]:
 
 
 def drawn_from(fig: Figure, *sources: str | pd.DataFrame) -> None:
-    """Say under a figure what it was drawn from: phrases, and frames of ``datasets.observed``."""
+    """Say under a figure what it was drawn from: phrases, and frames of points."""
     parts = [source for source in sources if isinstance(source, str)]
     seen: dict[str, list[str]] = {}
-    for points in sources:
-        if isinstance(points, pd.DataFrame) and len(points):
-            name = NAMES.get(points["population"].iat[0], points["population"].iat[0])
-            kind = "life tables, smoothed at old ages" if points["smoothed"].any() else "counts"
+    offices = []
+    for frame in sources:
+        if not isinstance(frame, pd.DataFrame) or frame.empty:
+            continue
+        name = NAMES.get(frame["population"].iat[0], frame["population"].iat[0])
+        if "period" in frame:
+            offices.append(f"{name} {frame['period'].min()[:4]}–{frame['period'].max()[-4:]}")
+        else:
+            kind = "life tables, smoothed at old ages" if frame["smoothed"].any() else "counts"
             seen.setdefault(kind, []).append(name)
     parts += [f"observed data for {', '.join(names)} (HMD {kind})" for kind, names in seen.items()]
+    if offices:
+        names = re.sub(r"(\d{4})–\1", r"\1", ", ".join(offices))
+        parts.append(f"rings, the statistical offices' own tables for {names}")
     text = textwrap.fill(f"Drawn from {'; '.join(parts)}.", int(fig.get_figwidth() * 16))
     fig.supxlabel(text, x=0.01, ha="left", size=8, color="#666666", parse_math=False)
