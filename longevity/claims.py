@@ -12,7 +12,7 @@ from . import datasets
 
 __all__ = ["check", "ledger", "show", "tolerances"]
 
-VERDICTS = ["reproduced", "close", "differs", "input"]
+VERDICTS = ["reproduced", "close", "differs", "input", "not counted"]
 _DRIFT = 1e-4  # optimisers and linear algebra differ by less than this between machines
 
 # For each kind of quantity: an absolute tolerance, a relative one, and the reason.
@@ -38,6 +38,15 @@ _TOLERANCES = {
 }
 
 
+# Kinds of number whose agreement would show nothing, and why.
+_NOT_COUNTED = {
+    "part": "One coefficient of a curve. The curve is judged as a whole, in a row of its own.",
+    "identity": "True by definition.",
+    "repeat": "The same result as another row.",
+    "bound": "A bound that our computation could not have failed.",
+}
+
+
 def tolerances() -> pd.DataFrame:
     """How near counts as close, for each kind of quantity, and why."""
     rows = {
@@ -51,12 +60,22 @@ def verdict(printed: str, here: float, kind: str) -> str:
     """`printed` is a number as the paper writes it, or a range such as '110 to 115'."""
     if kind == "input":
         return "input"
+    if kind in _NOT_COUNTED:
+        return "not counted"
     ends = [Decimal(end) for end in printed.split(" to ")]
     nearest = min(max(here, float(ends[0])), float(ends[-1]))
     gap, (absolute, relative, _) = abs(here - nearest), _TOLERANCES[kind]
-    if gap <= 0.5 * 10.0 ** int(ends[0].as_tuple().exponent):
+    if gap <= _rounding(ends, kind):
         return "reproduced"
     return "close" if gap <= absolute + relative * abs(nearest) else "differs"
+
+
+def _rounding(ends: list[Decimal], kind: str) -> float:
+    """Half of the last digit that was meant. "About 30" is 25 to 35, and a range is exact."""
+    if len(ends) > 1:
+        return 0
+    number = ends[0].normalize() if kind == "about" else ends[0]
+    return 0.5 * 10.0 ** int(number.as_tuple().exponent)
 
 
 def ledger() -> pd.DataFrame:
@@ -75,15 +94,17 @@ class _Table:
         return self.rows[["quantity", "printed", "here", "verdict"]].to_string(index=False)
 
     def _repr_html_(self) -> str:
-        causes = list(dict.fromkeys(cause for cause in self.rows["cause"] if cause))
+        remarks = [_NOT_COUNTED.get(row.kind, row.cause) for row in self.rows.itertuples()]
+        causes = list(dict.fromkeys(filter(None, remarks)))
         body = []
-        for row in self.rows.itertuples():
+        for row, remark in zip(self.rows.itertuples(), remarks):
             quantity, anchor = escape(row.quantity), f' id="claim-{row.Index}"'
             if self.root is not None:
                 address = f"{self.root}{row.chapter}.html#claim-{row.Index}"
                 quantity, anchor = f'<a href="{escape(address)}">{quantity}</a>', ""
-            note = f"<sup>{causes.index(row.cause) + 1}</sup>" if row.cause else ""
+            note = f"<sup>{causes.index(remark) + 1}</sup>" if remark else ""
             printed = row.printed.replace(" to Infinity", " or more")
+            printed = f"about {printed}" if row.kind == "about" else printed
             body.append(
                 f"<tr{anchor}><td>{quantity} <small>({escape(row.where)})</small></td>"
                 f"<td>{printed}</td><td>{_like(row.printed, row.here)}</td>"

@@ -29,6 +29,13 @@ LABELS = {
         ("2.951e-5", 2.96e-5, "estimate", "differs"),
         ("110 to 115", 112, "limit", "reproduced"),
         ("110 to 115", 118, "limit", "differs"),
+        ("110 to 115", 109.7, "limit", "close"),
+        ("30", 33, "about", "reproduced"),
+        ("30", 36, "about", "close"),
+        ("0.5", 0.68, "about", "differs"),
+        ("0", 9, "curve", "close"),
+        ("0", 11, "curve", "differs"),
+        ("36.79", 36.79, "identity", "not counted"),
         ("124", float("inf"), "limit", "differs"),
         ("6270", 1, "input", "input"),
     ],
@@ -44,10 +51,25 @@ def test_a_drifted_or_unknown_claim_fails():
         claims.check({"kiss-2061": 0.5})
 
 
-def test_every_difference_has_a_cause():
+def test_the_cause_of_a_difference_is_shown_or_called_unknown():
     rows = claims.ledger()
     assert rows.index.is_unique
-    assert rows.query("verdict == 'differs' and cause == ''").index.tolist() == []
+    causes = rows.query("verdict == 'differs'").cause
+    assert causes.str.match("Unknown[.]|Shown in the chapter: ").all()
+    assert (rows.query("verdict != 'differs'").cause == "").all()
+
+
+def test_no_value_is_counted_twice():
+    rows = claims.ledger().query("verdict in ['reproduced', 'close'] and here != 0")
+    assert rows[rows.here.duplicated(keep=False)].index.tolist() == []
+
+
+def test_each_row_of_weons_tables_is_judged_as_a_curve():
+    verdicts = claims.ledger().verdict
+    for row in datasets.printed("weon").itertuples():
+        name = f"principle-{row.population}-{row.year}"
+        assert verdicts[f"{name}-curve"] in ("reproduced", "close", "differs")
+        assert {verdicts[f"{name}-beta{power}"] for power in range(3)} == {"not counted"}
 
 
 def test_the_ledger_agrees_with_the_printed_tables():
