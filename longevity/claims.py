@@ -43,6 +43,7 @@ _NOT_COUNTED = {
     "part": "One coefficient of a curve. The curve is judged as a whole, in a row of its own.",
     "identity": "True by definition.",
     "repeat": "The same result as another row.",
+    "reading": "The paper gives no rule for this figure, so ours rests on our own reading of it.",
     "bound": "A bound that our computation could not have failed.",
 }
 
@@ -65,7 +66,7 @@ def verdict(printed: str, here: float, kind: str) -> str:
     ends = [Decimal(end) for end in printed.split(" to ")]
     nearest = min(max(here, float(ends[0])), float(ends[-1]))
     gap, (absolute, relative, _) = abs(here - nearest), _TOLERANCES[kind]
-    if gap <= _rounding(ends, kind):
+    if gap <= _rounding(ends, kind) and kind != "curve":  # a gap of 0 is no printed number
         return "reproduced"
     return "close" if gap <= absolute + relative * abs(nearest) else "differs"
 

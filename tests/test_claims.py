@@ -33,6 +33,7 @@ LABELS = {
         ("30", 33, "about", "reproduced"),
         ("30", 36, "about", "close"),
         ("0.5", 0.68, "about", "differs"),
+        ("0", 0, "curve", "close"),
         ("0", 9, "curve", "close"),
         ("0", 11, "curve", "differs"),
         ("36.79", 36.79, "identity", "not counted"),
@@ -60,7 +61,7 @@ def test_the_cause_of_a_difference_is_shown_or_called_unknown():
 
 
 def test_no_value_is_counted_twice():
-    rows = claims.ledger().query("verdict in ['reproduced', 'close'] and here != 0")
+    rows = claims.ledger().query("verdict in ['reproduced', 'close', 'differs'] and here != 0")
     assert rows[rows.here.duplicated(keep=False)].index.tolist() == []
 
 
