@@ -1,6 +1,8 @@
 import io
+import shutil
 import subprocess
 import sys
+import tarfile
 
 import pandas as pd
 import pytest
@@ -87,6 +89,25 @@ def test_the_readers_copy_is_never_overwritten(tmp_path):
     deleted.unlink()
     commands.book_folder(tmp_path)
     assert edited.read_text() == "mine" and deleted.exists()
+
+
+@pytest.mark.parametrize("from_inside", [False, True])
+def test_what_a_release_copied_is_renewed_unless_it_was_edited(tmp_path, monkeypatch, from_inside):
+    archive = ["git", "archive", "ecbc0a2", "book", "_toc.yml", "_config.yml", "data/README.md"]
+    if (
+        not shutil.which("git")
+        or (done := subprocess.run(archive, cwd=ROOT, capture_output=True)).returncode
+    ):
+        pytest.skip("needs the history of the project, for the files of the first release")
+    tarfile.open(fileobj=io.BytesIO(done.stdout)).extractall(tmp_path, filter="data")
+    edited, plain = "book/weon/model.md", "book/survival/likelihood.md"
+    (tmp_path / edited).write_bytes(mine := (tmp_path / edited).read_bytes() + b"My note.")
+    assert (tmp_path / plain).read_bytes() != (ROOT / plain).read_bytes()
+
+    monkeypatch.chdir(tmp_path)
+    commands.book_folder(None if from_inside else tmp_path)
+    assert (tmp_path / edited).read_bytes() == mine
+    assert (tmp_path / plain).read_bytes() == (ROOT / plain).read_bytes()
 
 
 def test_the_library_imports_nothing_that_only_the_book_needs():

@@ -3,44 +3,14 @@
 import json
 import os
 import re
-import shutil
 import subprocess
 import sys
 import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
-from .._bundled_files import ROOT
 from ..readers import survey
-
-
-def book_folder(folder: Path | None) -> Path:
-    """The folder to work in. Missing chapters are copied there; no file is ever replaced."""
-    if folder is None:
-        if (Path.cwd() / "book/weon").is_dir() and (Path.cwd() / "_toc.yml").is_file():
-            return Path.cwd()
-        folder = Path("longevity-book") if ROOT.name == "_bundled" else ROOT
-    folder = folder.resolve()
-    if (folder / "_toc.yml").exists() and not (folder / "book/weon").is_dir():
-        raise ValueError(f"{folder} holds another book. Name a new folder with --folder.")
-    copied = kept = 0
-    beside = [ROOT / name for name in ("_config.yml", "_toc.yml", "data/README.md")]
-    for source in [*beside, *(ROOT / "book").rglob("*.*")]:
-        inner = source.relative_to(ROOT)
-        if source.suffix in (".py", ".pyc") or any(part[0] == "." for part in inner.parts):
-            continue
-        target = folder / inner
-        if not os.path.lexists(target):
-            target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(source, target)
-            copied += 1
-        elif target.read_bytes() != source.read_bytes():
-            kept += 1
-    if copied:
-        print(f"Copied {copied} of the book's files to {folder}")
-    if kept:
-        print(f"Kept {kept} of your files that differ from this release. Delete one to renew it.")
-    return folder
+from .folder import book_folder
 
 
 def _prepare(folder: Path | None, data: Path | None, *modules: str) -> Path:
