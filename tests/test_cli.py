@@ -93,13 +93,12 @@ def test_the_readers_copy_is_never_overwritten(tmp_path):
 
 @pytest.mark.parametrize("from_inside", [False, True])
 def test_what_a_release_copied_is_renewed_unless_it_was_edited(tmp_path, monkeypatch, from_inside):
-    archive = ["git", "archive", "ecbc0a2", "book", "_toc.yml", "_config.yml", "data/README.md"]
-    if (
-        not shutil.which("git")
-        or (done := subprocess.run(archive, cwd=ROOT, capture_output=True)).returncode
-    ):
+    command = ["git", "archive", "ecbc0a2", "book", "_toc.yml", "_config.yml", "data/README.md"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True) if shutil.which("git") else None
+    if done is None or done.returncode:
         pytest.skip("needs the history of the project, for the files of the first release")
-    tarfile.open(fileobj=io.BytesIO(done.stdout)).extractall(tmp_path, filter="data")
+    with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
+        archive.extractall(tmp_path, filter="data")
     edited, plain = "book/weon/model.md", "book/survival/likelihood.md"
     (tmp_path / edited).write_bytes(mine := (tmp_path / edited).read_bytes() + b"My note.")
     assert (tmp_path / plain).read_bytes() != (ROOT / plain).read_bytes()
