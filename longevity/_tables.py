@@ -46,11 +46,12 @@ class Layout:
     def matrix(self, values: ArrayLike, rows: Mask | slice = slice(None)) -> Array:
         """The values of these rows, by table and age, with NaN where there is none."""
         out = np.full(self.count.size, np.nan)
-        out[self._cell[rows]] = floats(values)[rows]
+        out[self.cell[rows]] = floats(values)[rows]
         return out.reshape(self.count.shape)
 
     @cached_property
-    def _cell(self) -> np.ndarray:
+    def cell(self) -> np.ndarray:
+        """For each row, its place in the flattened matrix."""
         return self.table * self.count.shape[1] + self.age
 
     def counts(self, rows: Mask | slice) -> np.ndarray:

@@ -55,7 +55,7 @@ def _renew(folder: Path) -> None:
         copy = folder / path
         if not copy.is_file() or copy.read_bytes() == (ROOT / path).read_bytes():
             continue
-        if fingerprint(copy.read_bytes(), path) in released and not copy.is_symlink():
+        if _fingerprint(copy.read_bytes(), path) in released and not copy.is_symlink():
             shutil.copyfile(ROOT / path, copy)
             renewed += 1
         else:
@@ -68,7 +68,7 @@ def _renew(folder: Path) -> None:
         print(f"Kept {kept} of your files that differ from this release. Delete one to renew it.")
 
 
-def fingerprint(content: bytes, path: Path) -> str:
+def _fingerprint(content: bytes, path: Path) -> str:
     """A line of released.sha256. Windows' line ends are no edit."""
     digest = hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()
     return f"{digest}  {path.as_posix()}"

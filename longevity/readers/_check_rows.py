@@ -58,7 +58,7 @@ def _repeated(
     plan: Plan, body: pd.DataFrame, layout: Layout, fault: str, row: object
 ) -> ValueError:
     """Ages repeat because there are several tables. Look for the columns that tell them apart."""
-    group = layout.table * layout.count.shape[1] + layout.age
+    group = layout.cell
     most = 2 * layout.count.max()
     spare = [c for c in plan.columns if not c.is_measure and (c.unused or c.role is None)]
     helpful: list[Column] = []

@@ -1,12 +1,12 @@
 """What the first two steps hand on: a Grid of cells, and the Sheets that are found in it."""
 
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePath
 
 import pandas as pd
 
+from .._arrays import warn
 from . import _files
 from ._cells import text_of
 
@@ -31,13 +31,15 @@ class Origin:
     def error(self, row: object, problem: str) -> ValueError:
         return ValueError(f"{self}, row {row}: {problem}")
 
+    def no_rows(self) -> ValueError:
+        return _files.NotATable(f"{self} has a header but no rows. Download or save it again.")
+
     def check_spelling(self, names: Iterable[str]) -> None:
         accented = [name for name in names if not name.isascii()]
         if accented and (code_page := self.assumed_code_page()):
-            warnings.warn(
+            warn(
                 f"{self} is not UTF-8, and was read as {code_page}. If {accented[0]!r} "
-                "is misspelt, name the encoding, or save the file as CSV UTF-8.",
-                stacklevel=2,
+                "is misspelt, name the encoding, or save the file as CSV UTF-8."
             )
 
 

@@ -95,7 +95,7 @@ def _rows_of_data(plan: Plan) -> pd.DataFrame:
     body = plan.sheet.body
     if body.shape[1] < len(plan.sheet.headings):
         body = body.reindex(columns=range(len(plan.sheet.headings)))
-    measures = [column for columns in plan.tables().values() for column in columns]
+    measures = plan.having(*MEASURES)
     if wanted := {column.measure_name for column in measures} - {None}:  # a long file
         names = body[plan.having("measure")[0].place]
         body = body[_where(names, lambda name: name in wanted)]
@@ -112,9 +112,7 @@ def _rows_of_data(plan: Plan) -> pd.DataFrame:
     is_total = _where(ages, lambda text: _cells.age_words(text) == {"all ages"})
     body = body[(has_age | has_value) & ~is_total & ~_is_infancy(ages)]
     if body.empty:
-        raise ValueError(
-            f"{plan.sheet.origin} has a header but no rows. Download or save it again."
-        )
+        raise plan.sheet.origin.no_rows()
     return body
 
 
@@ -214,7 +212,7 @@ def _sexes(plan: Plan, cells: pd.Series) -> Any:
 
 
 def _rows_of_each_measure(plan: Plan, body: pd.DataFrame) -> dict[str | None, Mask | slice]:
-    names = {column.measure_name for columns in plan.tables().values() for column in columns}
+    names = {column.measure_name for column in plan.having(*MEASURES)}
     if names == {None}:
         return {None: slice(None)}
     cells = body[plan.having("measure")[0].place]

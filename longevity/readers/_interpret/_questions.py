@@ -5,7 +5,6 @@ from dataclasses import replace
 from ..._arrays import listing
 from .. import _human
 from .._answers import Answers
-from .._files import NotATable
 from .._plan import (
     COUNTS,
     MEASURES,
@@ -22,7 +21,7 @@ from . import _shapes
 
 def ask_unless_complete(plan: Plan) -> None:
     if not plan.sheet.sample:
-        raise NotATable(f"{plan.sheet.origin} has a header but no rows. Download or save it again.")
+        raise plan.sheet.origin.no_rows()
     if plan.half_role:
         return
     tables = plan.tables().values()
